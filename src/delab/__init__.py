@@ -1,0 +1,1 @@
+"""Differential evolution: exact CEC benchmarks, faithful algorithms, reproducible studies."""

@@ -1,0 +1,65 @@
+"""The one way in which delab compiles a function.
+
+Numba checks a cached kernel against its own file only, so it would keep running the old version
+of a kernel that it calls in another file. Here each module's cache folder is named by a hash of
+every delab file that the module imports, directly or not.
+"""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from delab.paths import PACKAGE, cache_dir
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_IMPORT = re.compile(r"^(?:from|import) delab([\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+
+
+@cache
+def _source(file: Path) -> str:
+    return file.read_text(encoding="utf-8")
+
+
+def _imported_files(file: Path) -> list[Path]:
+    files = []
+    for module, names in _IMPORT.findall(_source(file)):
+        path = PACKAGE.joinpath(*module.split("."))
+        files += [path.with_suffix(".py")]
+        files += [path / f"{name}.py" for name in re.findall(r"\w+", names)]
+    return [file for file in files if file.is_file()]
+
+
+@cache
+def _cache_folder(file: Path) -> Path:
+    files = [file]
+    for known in files:
+        files += [new for new in dict.fromkeys(_imported_files(known)) if new not in files]
+    digest = hashlib.sha256("".join(map(_source, files)).encode()).hexdigest()
+    return cache_dir() / "kernels" / f"{file.stem}-{digest[:16]}"
+
+
+def compiled(**options: Any) -> Callable[[Function], Function]:
+    """A decorator like `kernel`, with further options for `numba.njit`."""
+
+    def decorate(function: Function) -> Function:
+        settings: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}} | options
+        config: Any = numba.config
+        # Numba reads this setting once, while decorating; the user's own value is put back.
+        users_folder = config.CACHE_DIR
+        config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
+        try:
+            return cast(Function, numba.njit(cache=True, **settings)(function))
+        finally:
+            config.CACHE_DIR = users_folder
+
+    return decorate
+
+
+kernel = compiled()
+inline = compiled(forceinline=True)  # for scalar helpers, so that the calling loop vectorises
