@@ -1,0 +1,290 @@
+# Every study that `dvc repro` runs. docs/studies.md explains each key.
+# A study states its full protocol; its `limit` then cuts that down to what is stored.
+
+seed: 2016
+max_hours: 0.1 # missing runs that would take longer than this are not started
+plugins: [] # files with your own algorithms
+
+studies:
+  cpide:
+    runs: 51
+    limit: {runs: 3}
+    experiments:
+      classic: # Tables 1-4
+        methods: &classic
+          - de/rand/1/bin
+          - cpi-de/rand/1/bin
+          - de/current-to-best/1/bin
+          - cpi-de/current-to-best/1/bin
+        options: &classic_options {np: D, f: 0.9, cr: 0.5, repair: reflect}
+        suites: [cec2013, cec2014]
+        dims: [30, 50]
+      adaptive: # Tables 5-8
+        methods: &adaptive [jade, cpi-jade, jde, cpi-jde, sade, cpi-sade]
+        options_for: &frozen_sade {sade: {best: frozen}}
+        suites: [cec2013, cec2014]
+        dims: [30, 50]
+      single_population: # Table 9
+        methods: [spi-jade, jade/eig, cojade, cpi-jade]
+        options_for: {jade/eig: {archived: trial}}
+        suites: [cec2013]
+        dims: [30]
+      figure_4:
+        methods: *classic
+        options: *classic_options
+        suites: [cec2013]
+        functions: [2, 10]
+        dims: [30]
+        detail: true
+      figure_5:
+        methods: *adaptive
+        options_for: *frozen_sade
+        suites: [cec2014]
+        functions: [1, 17, 18, 20]
+        dims: [30]
+        detail: true
+      figure_6:
+        methods: [cpi-jade]
+        suites: [cec2014]
+        functions: [3, 6, 17]
+        dims: [30]
+        detail: true
+
+  cobide:
+    runs: 25
+    limit: {runs: 3, functions: 4, grid: 3}
+    experiments:
+      de_variants: # Tables 1-4
+        methods: &the_five [jade, jde, sade, code, cobide]
+        options_for: *frozen_sade
+        suites: [cec2005]
+        dims: [30]
+      other_algorithms: # Tables 5-7
+        methods: [clpso, cma-es, gl-25, cobide]
+        options_for: {cma-es: {report: last}}
+        suites: [cec2005]
+        dims: [30]
+      components: # Table 8
+        methods: [cobide-1, cobide-2, cobide]
+        suites: [cec2005]
+        dims: [30]
+      real_world: # Tables 9-11
+        methods: *the_five
+        options_for: *frozen_sade
+        suites: [cec2011]
+        functions: [fm_sound, radar_polyphase, transmission_pricing, ded_5, eld_40,
+                    hydrothermal_1, hydrothermal_2, messenger]
+        max_evals: 150000
+      figure_3:
+        methods: *the_five
+        options_for: *frozen_sade
+        suites: [cec2005]
+        functions: [1, 2, 3, 4, 5, 6, 7, 8]
+        dims: [30]
+        detail: true
+      figure_4:
+        methods: *the_five
+        options_for: *frozen_sade
+        suites: [cec2005]
+        functions: [9, 10, 11, 12, 13, 14, 16, 17]
+        dims: [30]
+        detail: true
+      figure_5:
+        methods: [cobide]
+        grid:
+          pb: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
+          ps: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
+        suites: [cec2005]
+        functions: [3, 4, 6, 9, 10, 13, 14]
+        dims: [30]
+
+  edev:
+    runs: 25
+    limit: {runs: 3, functions: 4}
+    experiments:
+      cec2005: # Tables 2 and 3
+        methods: [jade, jde, sade, epsde, code, mpede, edev]
+        options_for: &as_released
+          sade: {best: frozen}
+          epsde: {repair: none}
+          edev: {repair: none}
+        suites: [cec2005]
+        dims: [30, 50]
+      cec2005_in_box:
+        methods: [epsde, edev]
+        suites: [cec2005]
+        dims: [30, 50]
+      cec2014: # Table 4
+        methods: [aepd-jade, de-vns, rank-jde, sinde, mpede, edev]
+        options_for: &table_4 {aepd-jade: {repair: none}, edev: {repair: none}}
+        suites: [cec2014]
+        dims: [100]
+      cec2014_in_box:
+        methods: [aepd-jade, edev]
+        suites: [cec2014]
+        dims: [100]
+      cec2014_50d: # four columns of Table 4 seem to be 50-D results
+        methods: [aepd-jade, de-vns, rank-jde, sinde]
+        options_for: {aepd-jade: {repair: none}}
+        suites: [cec2014]
+        dims: [50]
+      figure_1:
+        methods: [edev]
+        options: {repair: none}
+        suites: [cec2005]
+        functions: [2, 11, 12, 13, 15, 18, 22, 23, 25]
+        dims: [30]
+        detail: true
+
+  deep:
+    runs: 51
+    limit: {runs: 3, functions: 4, grid: 3}
+    experiments:
+      hosts: # Tables 2 and 3
+        methods: &hosts [de/rand/1/bin, de/rand/1/ep, jade, jadeep]
+        suites: [cec2013]
+        dims: [30, 50]
+      hosts_100d:
+        methods: *hosts
+        options: {np: 400}
+        suites: [cec2013]
+        dims: [100]
+      rivals: # Tables 4-6
+        methods: [jadeep, dcma-ea, cma-es, de/best/2/bin, sade, code, saepsde, sansde]
+        options_for: {dcma-ea: {repair: none}}
+        suites: [cec2013]
+        dims: [30]
+      potentials: # Table 7
+        methods: [code, sade, saepsde, sansde, cma-es, de/best/2/bin, dcma-ea, jade, jadeep]
+        options_for: {jadeep: {np: 30}, dcma-ea: {repair: none}}
+        suites: [cec2011]
+        functions: [lennard_jones, tersoff_si_c]
+        max_evals: 150000
+        runs: 25
+      figure_5: # the paper does not name its functions
+        methods: [jade, jadeep]
+        suites: [cec2013]
+        functions: [1, 2, 4, 6, 10, 12]
+        dims: [30]
+        detail: true
+      alpha_max: # Figure 6a; the grids and functions of Figure 6 are our choice
+        methods: [jadeep]
+        grid: {alpha_max: [0, 0.5, 1, 2, 4]}
+        start: [90, 100]
+        suites: [cec2013]
+        functions: &swept [1, 2, 4, 6, 10, 12]
+        dims: [30]
+        runs: 25
+      beta_max: # Figure 6b
+        methods: [jadeep]
+        grid: {beta_max: [0, 0.1, 0.25, 0.5, 1]}
+        suites: [cec2013]
+        functions: *swept
+        dims: [30]
+        runs: 25
+      anchor_memory: # Figure 6c
+        methods: [jadeep]
+        grid: {lam: [0, 0.25, 0.5, 0.75, 0.9, 0.99]}
+        suites: [cec2013]
+        functions: *swept
+        dims: [30]
+        runs: 25
+      centre_size: # Figure 6d
+        methods: [jadeep]
+        grid: {s: [1, 5, 20, 50, 100]}
+        suites: [cec2013]
+        functions: *swept
+        dims: [30]
+        runs: 25
+      figures_7_8:
+        methods: [jadeep]
+        suites: [cec2013]
+        functions: [4, 6, 11, 13]
+        dims: [30]
+        detail: true
+
+  acmde:
+    runs: 51
+    limit: {runs: 3, functions: 4}
+    experiments:
+      conventional: # Tables 1 and 2
+        methods: [acm-de/rand/1/bin, cm-de/rand/1/bin, de/rand/1/bin,
+                  acm-de/best/1/bin, cm-de/best/1/bin, de/best/1/bin,
+                  acm-de/current-to-best/1/bin, cm-de/current-to-best/1/bin, de/current-to-best/1/bin,
+                  acm-de/current-to-rand/1, cm-de/current-to-rand/1, de/current-to-rand/1,
+                  acm-de/rand/2/bin, cm-de/rand/2/bin, de/rand/2/bin,
+                  acm-de/current-to-best/2/bin, cm-de/current-to-best/2/bin, de/current-to-best/2/bin]
+        options: {cr: 0.5, crossover: bin}
+        suites: [cec2017]
+        dims: [30, 50]
+      advanced: # Tables 3 and 4
+        methods: [acm-sade, cm-sade, sade, acm-epsde, cm-epsde, epsde, acm-code, cm-code, code,
+                  acm-shade, cm-shade, shade, acm-mpede, cm-mpede, mpede, acm-edev, cm-edev, edev]
+        options_for:
+          epsde: {operators: textbook}
+          code: {operators: textbook, np: 50, repair: midpoint}
+          mpede: {operators: textbook}
+          edev: &textbook {operators: textbook}
+        suites: [cec2017]
+        dims: [30, 50]
+      schedules_de: # Table 5
+        methods: [acm-de/rand/1/bin]
+        options: {cr: 0.5}
+        grid: &schedules {schedule: [sftd, sfti, lftd, lfti]}
+        suites: [cec2017]
+        dims: [30]
+      schedules_edev: # Table 6
+        methods: [acm-edev]
+        options: *textbook
+        grid: *schedules
+        suites: [cec2017]
+        dims: [30]
+      thresholds_de: # Table 7
+        methods: [acm-de/rand/1/bin]
+        options: {cr: 0.5}
+        grid: {ft_init: [100, 30, 50, 80, 130, 150, 180]}
+        suites: [cec2017]
+        dims: [30]
+      thresholds_edev: # Table 8
+        methods: [acm-edev]
+        options: *textbook
+        grid: {ft_init: [100, 30, 50, 80, 130, 150, 180]}
+        suites: [cec2017]
+        dims: [30]
+      figures_4_5: # the paper does not name the functions of Figures 4-7
+        methods: [acm-de/rand/1/bin, cm-de/rand/1/bin, de/rand/1/bin]
+        options: {cr: 0.5}
+        suites: [cec2017]
+        functions: &drawn [5, 10, 16, 21]
+        dims: [30, 50]
+        detail: true
+      figures_6_7:
+        methods: [acm-edev, cm-edev, edev]
+        options: *textbook
+        suites: [cec2017]
+        functions: *drawn
+        dims: [30, 50]
+        detail: true
+
+  synthesis:
+    runs: 25
+    limit: {runs: 3, functions: 4}
+    experiments:
+      head_to_head:
+        methods: [cobide, cpi-jade, jadeep, edev, acm-shade, de/rand/1/bin, jade, shade, l-shade, jso]
+        suites: [cec2017]
+        dims: [30]
+        runs: 51
+      factorial:
+        methods: [de/rand/1/bin, cpi-de/rand/1/bin, ep-de/rand/1/bin, acm-de/rand/1/bin,
+                  cpi-ep-de/rand/1/bin, acm-cpi-de/rand/1/bin, acm-ep-de/rand/1/bin, acm-cpi-ep-de/rand/1/bin,
+                  jade, cpi-jade, ep-jade, acm-jade,
+                  cpi-ep-jade, acm-cpi-jade, acm-ep-jade, acm-cpi-ep-jade,
+                  shade, cpi-shade, ep-shade, acm-shade,
+                  cpi-ep-shade, acm-cpi-shade, acm-ep-shade, acm-cpi-ep-shade]
+        suites: [cec2017]
+        dims: [30]
+      confirmation: # the factorial's best combination, its host and the yardstick
+        methods: [acm-cpi-shade, shade, l-shade]
+        suites: [cec2014]
+        dims: [30]
