@@ -1,0 +1,200 @@
+"""Lanes: eight numbers that Numba treats as one, so that scalar-looking code runs as SIMD.
+
+Each lane belongs to one individual. Lanes never mix, so no sum is reordered and a point's value
+does not depend on its batch. LLVM maps the type to whatever vector registers the CPU has.
+Floats turn into Lanes where the two meet, and the functions here take either.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typeconv import Conversion
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    lower_cast,
+    models,
+    register_model,
+    type_callable,
+)
+
+WIDTH = 8
+
+Lanes: TypeAlias = Any  # these two exist only in compiled code
+Vector: TypeAlias = Any  # an array of Lanes: the coordinates of WIDTH points
+
+
+class _LanesType(types.Type):
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if isinstance(other, types.Float | types.Integer) else None
+
+
+class _MaskType(types.Type):
+    """The outcome of a comparison in each lane."""
+
+
+LANES, _MASK = _LanesType("Lanes"), _MaskType("Mask")
+VECTOR = types.Array(LANES, 1, "C")
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_BITS = ir.VectorType(ir.IntType(1), WIDTH)
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+
+
+@lower_cast(types.Number, _LanesType)
+def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    value = context.cast(builder, value, source, types.float64)
+    first = builder.insert_element(_DOUBLES(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    """Emits a call of one of LLVM's elementwise functions."""
+
+    def emit(builder: Any, *values: Any) -> Any:
+        kind = values[0].type
+        suffix = f"v{WIDTH}f64" if kind == _DOUBLES else "f64"
+        signature = ir.FunctionType(kind, [kind] * len(values))
+        function = cgutils.get_or_insert_function(
+            builder.module, signature, f"llvm.{name}.{suffix}"
+        )
+        return builder.call(function, values)
+
+    return emit
+
+
+def _overload(
+    operation: Any, emit: Callable[..., Any], arity: int = 2, result: Any = LANES
+) -> None:
+    signature = result(*[LANES] * arity)
+
+    def unary(a: Any) -> Any:
+        return signature if a == LANES else None
+
+    def binary(a: Any, b: Any) -> Any:
+        return signature if LANES in (a, b) else None
+
+    type_callable(operation)(lambda context: unary if arity == 1 else binary)
+    lower_builtin(operation, *signature.args)(lambda _, builder, __, args: emit(builder, *args))
+
+
+def _comparison(sign: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(sign, a, b)
+
+
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    for _spelling in (_name, f"i{_name}"):
+        _overload(getattr(operator, _spelling), getattr(ir.IRBuilder, _instruction))
+for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+    _overload(getattr(operator, _name), _comparison(_sign), result=_MASK)
+_overload(operator.neg, ir.IRBuilder.fneg, arity=1)
+_overload(abs, _llvm("fabs"), arity=1)
+
+
+def _elementwise(emit: Callable[..., Any], *arguments: Any) -> Any:
+    """Signature and code of a function that gives Lanes if any argument is Lanes, else a float."""
+    kind = LANES if LANES in arguments else types.float64
+    return kind(*[kind] * len(arguments)), lambda _, builder, __, args: emit(builder, *args)
+
+
+@intrinsic
+def sqrt(context: Any, x: Any) -> Any:
+    return _elementwise(_llvm("sqrt"), x)
+
+
+@intrinsic
+def floor(context: Any, x: Any) -> Any:
+    return _elementwise(_llvm("floor"), x)
+
+
+@intrinsic
+def rint(context: Any, x: Any) -> Any:
+    return _elementwise(_llvm("rint"), x)
+
+
+@intrinsic
+def square(context: Any, x: Any) -> Any:
+    return _elementwise(lambda builder, x: builder.fmul(x, x), x)
+
+
+@intrinsic
+def fraction(context: Any, x: Any) -> Any:
+    """x - rint(x), in [-1/2, 1/2]."""
+    # A flag of its own keeps `contract` off: fused with a product in x it could leave that range.
+    return _elementwise(lambda b, x: b.fsub(x, _llvm("rint")(b, x), flags=["nsz"]), x)
+
+
+@intrinsic
+def where(context: Any, condition: Any, a: Any, b: Any) -> Any:
+    kind = LANES if condition == _MASK else types.float64
+    return kind(condition, kind, kind), lambda _, builder, __, args: builder.select(*args)
+
+
+@intrinsic
+def minimum(context: Any, a: Any, b: Any) -> Any:
+    """The smaller one; b if either is NaN."""
+    return _elementwise(lambda ir, a, b: ir.select(ir.fcmp_ordered("<", a, b), a, b), a, b)
+
+
+@intrinsic
+def maximum(context: Any, a: Any, b: Any) -> Any:
+    """The larger one; b if either is NaN."""
+    return _elementwise(lambda ir, a, b: ir.select(ir.fcmp_ordered(">", a, b), a, b), a, b)
+
+
+def _on_bits(x: Any, *steps: tuple[str, int]) -> Any:
+    """Applies integer instructions, each with a constant, to the bit pattern of x."""
+    integer = ir.VectorType(ir.IntType(64), WIDTH) if x == LANES else ir.IntType(64)
+
+    def emit(builder: Any, value: Any) -> Any:
+        bits = builder.bitcast(value, integer)
+        for instruction, constant in steps:
+            operand = integer([constant] * WIDTH if x == LANES else constant)
+            bits = getattr(builder, instruction)(bits, operand)
+        return builder.bitcast(bits, value.type)
+
+    return _elementwise(emit, x)
+
+
+@intrinsic
+def mantissa(context: Any, x: Any) -> Any:
+    """The m in [1, 2) of a normal number x = m 2^e."""
+    return _on_bits(x, ("and_", 2**52 - 1), ("or_", 1023 << 52))
+
+
+@intrinsic
+def exponent_field(context: Any, x: Any) -> Any:
+    """2^52 + 1023 + e, for a positive normal number x = m 2^e."""
+    return _on_bits(x, ("lshr", 52), ("or_", (1023 + 52) << 52))
+
+
+@intrinsic
+def from_exponent_field(context: Any, field: Any) -> Any:
+    """2^e, given 2^52 + 1023 + e."""
+    return _on_bits(field, ("shl", 52))
+
+
+@intrinsic(prefer_literal=True)
+def registers(context: Any, count: Any) -> Any:
+    """A short Vector of zeros, local to the caller, which LLVM can keep in registers."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = cgutils.alloca_once(builder, ir.ArrayType(_DOUBLES, count.literal_value))
+        for i in range(count.literal_value):
+            builder.store(_DOUBLES(None), cgutils.gep_inbounds(builder, data, 0, i))
+        return vector_at(context, builder, data, cgutils.intp_t(count.literal_value))
+
+    return VECTOR(count), emit
+
+
+def vector_at(context: Any, builder: Any, data: Any, length: Any) -> Any:
+    """Emits a Vector that views memory which it does not own."""
+    array = context.make_array(VECTOR)(context, builder)
+    size = cgutils.intp_t(8 * WIDTH)
+    data = builder.bitcast(data, _DOUBLES.as_pointer())
+    context.populate_array(array, data, [length], [size], size, meminfo=None)
+    return array._getvalue()
