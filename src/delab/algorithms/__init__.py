@@ -1,0 +1,1 @@
+"""The optimisers. docs/architecture.md explains how loop, variants and frameworks fit."""

@@ -1,0 +1,1 @@
+"""Algorithms that the five papers only compare against, and two later yardsticks."""

@@ -1,0 +1,1 @@
+"""Frameworks: ideas that are written once and apply to any variant."""

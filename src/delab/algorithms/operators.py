@@ -1,0 +1,145 @@
+"""Donors, mutation, crossover and bound repair, each for a whole population at once."""
+
+from typing import Literal, get_args
+
+import numpy as np
+
+from delab.algorithms.population import Population
+from delab.algorithms.streams import Stream, below, permutation, uniform, uniforms
+from delab.arrays import Floats, Ints
+from delab.jit import inline, kernel
+
+NO_CROSSOVER = np.inf  # as a trial's CR: the mutant itself is the trial
+
+
+@kernel
+def donors(stream: Stream, n: int, count: int, target_allowed: bool) -> Ints:
+    """For each of n targets, `count` distinct indices below n."""
+    r = np.empty((n, count), np.int64)
+    for i in range(n):
+        k = 0
+        while k < count:
+            r[i, k] = below(stream, n)
+            taken = r[i, k] == i and not target_allowed
+            for earlier in range(k):
+                taken |= r[i, earlier] == r[i, k]
+            if not taken:
+                k += 1
+    return r
+
+
+@kernel
+def rotated_donors(stream: Stream, n: int) -> Ints:
+    """Five donors a target, as shifted copies of one permutation. They may include the target.
+
+    The shifts add up to 10, so the five are distinct only when n > 10.
+    """
+    order, shifts = permutation(stream, n), permutation(stream, 4)
+    r = np.empty((n, 5), np.int64)
+    offset = 0
+    for k in range(5):
+        for i in range(n):
+            r[i, k] = order[i + offset if i + offset < n else i + offset - n]
+        offset = (offset + shifts[k % 4] + 1) % n
+    return r
+
+
+@kernel
+def rand_1(x: Floats, r: Ints, F: Floats) -> Floats:
+    """DE/rand/1, with the donors r[i, 0], r[i, 1] and r[i, 2]."""
+    v = np.empty_like(x)
+    for i in range(len(x)):
+        r1, r2, r3, Fi = r[i, 0], r[i, 1], r[i, 2], F[i]
+        for j in range(x.shape[1]):
+            v[i, j] = x[r1, j] + Fi * (x[r2, j] - x[r3, j])
+    return v
+
+
+@kernel
+def binomial(
+    stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, always_force: bool
+) -> Floats:
+    """Take each coordinate from the mutant with probability CR, and one random one regardless.
+
+    Some programs force that coordinate only when they took no other: `always_force=False`.
+    """
+    n, D = v.shape
+    u = uniforms(stream, n * D).reshape(n, D)  # each draw gives way to the coordinate it decides
+    for i in range(n):
+        t, rate, taken = target[i], CR[i], 0
+        for j in range(D):
+            take, mutant, parent = u[i, j] < rate, v[i, j], x[t, j]
+            u[i, j] = mutant if take else parent
+            taken += take
+        if always_force or taken == 0:
+            j_rand = below(stream, D)
+            u[i, j_rand] = v[i, j_rand]
+    return u
+
+
+@kernel
+def exponential(stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats) -> Floats:
+    """Take a cyclic stretch of coordinates from the mutant, which goes on with probability CR."""
+    n, D = v.shape
+    u = np.empty_like(v)
+    for i in range(n):
+        for j in range(D):
+            u[i, j] = x[target[i], j]
+        j = below(stream, D)
+        for _ in range(D):
+            u[i, j] = v[i, j]
+            j = j + 1 if j + 1 < D else 0
+            if uniform(stream) >= CR[i]:
+                break
+    return u
+
+
+Repair = Literal["midpoint", "reflect", "redraw", "clip", "none"]
+_RULES = {name: number for number, name in enumerate(get_args(Repair))}
+_MIDPOINT, _REFLECT, _REDRAW = _RULES["midpoint"], _RULES["reflect"], _RULES["redraw"]
+
+
+def repair(rule: Repair, pop: Population, target: Ints, v: Floats) -> None:
+    """Bring the coordinates of v that left the box back in, in place.
+
+    `v` holds one or more blocks of len(target) rows.
+    """
+    run = pop.run
+    if run.bounded and rule != "none":
+        _repair(_RULES[rule], run.stream, run.lower, run.upper, pop.x, target, v)
+
+
+@inline
+def _any_outside(v: Floats, i: int, lower: Floats, upper: Floats) -> bool:
+    outside = 0
+    for j in range(v.shape[1]):
+        outside += (v[i, j] < lower[j]) | (v[i, j] > upper[j])
+    return outside > 0
+
+
+@kernel
+def _repair(
+    rule: int, stream: Stream, lower: Floats, upper: Floats, x: Floats, target: Ints, v: Floats
+) -> None:
+    for i in range(len(v)):
+        if not _any_outside(v, i, lower, upper):
+            continue
+        t = target[i % len(target)]
+        for j in range(v.shape[1]):
+            value, low, high = v[i, j], lower[j], upper[j]
+            if low <= value <= high:
+                continue
+            bound = low if value < low else high
+            if rule == _MIDPOINT:
+                v[i, j] = (x[t, j] + bound) / 2
+            elif rule == _REFLECT:
+                v[i, j] = min(max(2 * bound - value, low), high)
+            elif rule == _REDRAW:
+                v[i, j] = min(low + uniform(stream) * (high - low), high)
+            else:
+                v[i, j] = bound
+
+
+def share_of(count: int, share: float, least: int) -> int:
+    """round(share * count), with halves going up as in the authors' programs."""
+    return min(count, max(least, int(share * count + 0.5)))

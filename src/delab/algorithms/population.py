@@ -1,0 +1,120 @@
+"""The population, and DE's one-to-one selection."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from delab.algorithms.loop import Run
+from delab.algorithms.streams import Stream, below
+from delab.arrays import Bools, Floats, Ints
+from delab.jit import inline, kernel
+
+# Improvements are summed and used as weights, so they must stay finite. Leaving an infinite
+# value is a success whose size says nothing, and it gets next to no weight.
+_UNKNOWN_GAIN, _LARGEST_GAIN = 1e-150, 1e300
+
+
+class Outcome(NamedTuple):
+    """What became of each trial that a variant planned."""
+
+    tried: Bools  # False where a framework put a trial of its own in its place
+    won: Bools  # it replaced its target
+    gain: Floats  # by how much; 0 for a loss or a tie
+
+
+@dataclass(slots=True)
+class Population:
+    """Individuals as rows. A variant reads it; only selection writes to it."""
+
+    run: Run
+    x: Floats
+    f: Floats
+    ties_win: Bools  # whether a trial of equal value replaces this individual
+    failures: Ints  # generations in a row in which all of its trials were worse
+    gain: Floats  # its improvement in the last selection
+    beaten: Floats  # where gain > 0, the parent that it replaced
+    everyone: Ints  # 0, 1, ..., size - 1
+
+    @classmethod
+    def of(cls, run: Run, x: Floats, f: Floats, ties_win: bool) -> Self:
+        n = len(f)
+        ties, failures = np.full(n, ties_win), np.zeros(n, np.int64)
+        return cls(run, x, f, ties, failures, np.zeros(n), np.empty_like(x), np.arange(n))
+
+    def __len__(self) -> int:
+        return len(self.f)
+
+    def group(self, rows: slice | Ints) -> "Population":
+        """Some individuals as a population. With a slice, it shares its arrays with this one."""
+        columns = (self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten)
+        x, f, ties_win, failures, gain, beaten = (column[rows] for column in columns)
+        return Population(self.run, x, f, ties_win, failures, gain, beaten, np.arange(len(f)))
+
+    def keep(self, rows: Ints) -> None:
+        """Drop all other individuals."""
+        kept = self.group(rows)
+        for name in self.__slots__:
+            setattr(self, name, getattr(kept, name))
+
+    def shuffle(self) -> None:
+        """Reorder the individuals in place, so that slices of rows become random groups."""
+        _shuffle(self.run.stream, self.x, self.f, self.failures)
+
+    def select(self, u: Floats, fu: Floats, target: Ints, tried: Bools) -> Outcome:
+        """Let the best trial of each target meet it.
+
+        `u` holds one or more blocks of len(target) trials. The earlier trial wins a tie between
+        trials, and one whose value is NaN or infinite never wins.
+        """
+        winner, gain = np.empty(len(target), np.bool_), np.empty(len(target))
+        _select(
+            self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten,
+            u, fu, target, tried, winner, gain,
+        )  # fmt: skip
+        return Outcome(tried, winner, gain)
+
+
+@kernel
+def _shuffle(stream: Stream, x: Floats, f: Floats, failures: Ints) -> None:
+    for i in range(1, len(f)):
+        k = below(stream, i + 1)
+        f[i], f[k] = f[k], f[i]
+        failures[i], failures[k] = failures[k], failures[i]
+        for j in range(x.shape[1]):
+            x[i, j], x[k, j] = x[k, j], x[i, j]
+
+
+@inline
+def _improvement(old: float, new: float) -> float:
+    return min(old - new, _LARGEST_GAIN) if old < np.inf else _UNKNOWN_GAIN
+
+
+@kernel
+def _select(
+    x: Floats, f: Floats, ties_win: Bools, failures: Ints, gain: Floats, beaten: Floats,
+    u: Floats, fu: Floats, target: Ints, tried: Bools, row_won: Bools, row_gain: Floats,
+) -> None:  # fmt: skip
+    rows = len(target)
+    best_trial = np.full(len(f), -1)
+    for block in range(0, len(fu), rows):
+        for row in range(rows):
+            t, rival = block + row, best_trial[target[row]]
+            if rival < 0 or fu[t] < fu[rival]:
+                best_trial[target[row]] = t
+
+    row_won[:], row_gain[:] = False, 0.0
+    for i in range(len(f)):
+        t = best_trial[i]
+        if t < 0:
+            continue
+        no_worse = fu[t] <= f[i] and fu[t] < np.inf
+        failures[i] = 0 if no_worse else failures[i] + 1
+        gain[i] = 0.0
+        if no_worse and (fu[t] < f[i] or ties_win[i]):
+            gain[i], f[i] = _improvement(f[i], fu[t]), fu[t]
+            for j in range(x.shape[1]):
+                beaten[i, j] = x[i, j]
+                x[i, j] = u[t, j]
+            if tried[t % rows]:
+                row_won[t % rows], row_gain[t % rows] = True, gain[i]

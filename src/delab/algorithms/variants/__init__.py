@@ -1,0 +1,1 @@
+"""DE variants: each decides its own parameters, mutation and adaptation."""

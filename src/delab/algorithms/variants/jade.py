@@ -1,0 +1,127 @@
+"""JADE: DE/current-to-pbest/1 with an archive, and F and CR drawn around adapting means.
+
+J. Zhang and A. C. Sanderson, IEEE Transactions on Evolutionary Computation 13 (2009).
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+
+from delab.algorithms.archive import Archive
+from delab.algorithms.methods import register
+from delab.algorithms.operators import Repair, share_of
+from delab.algorithms.options import Between, Count, Share
+from delab.algorithms.population import Outcome, Population
+from delab.algorithms.streams import Stream, below, cauchy, normal
+from delab.algorithms.variant import Plan, Variant
+from delab.arrays import Bools, Floats, Ints
+from delab.jit import inline, kernel
+
+ArchiveRate = Annotated[float, Between(0, 10)]  # its capacity, as a multiple of np
+
+
+@register("jade", "JADE")
+@dataclass
+class JADE(Variant):
+    np: Count = 100
+    p: Share = 0.05
+    c: Share = 0.1
+    archive_rate: ArchiveRate = 1.0
+    archived: Literal["parent", "trial"] = "parent"  # JADE/eig's program stores the trial
+    repair: Repair = "midpoint"
+    ties_win = False
+
+    def start(self, pop: Population) -> None:
+        self.mu_F = self.mu_CR = 0.5
+        self.archive = Archive(round(self.archive_rate * self.np), self.np, pop.run.dim)
+
+    def plan(self, pop: Population) -> Plan:
+        F, CR = _draw_parameters(pop.run.stream, len(pop), self.mu_F, self.mu_CR)
+        return Plan(pop.everyone, F, CR, F_best=F)
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        pbest = pick_among(pop.run.stream, pop.f.argsort(), share_of(len(pop), self.p, least=2))
+        return current_to_pbest(pop, plan, pbest, self.archive)
+
+    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+        stored = pop.beaten if self.archived == "parent" else pop.x
+        self.archive.merge(pop.run.stream, stored, pop.gain)
+        self.adapt(plan, outcome.won)
+
+    def adapt(self, plan: Plan, won: Bools) -> None:
+        self.mu_F, self.mu_CR = _adapt(self.mu_F, self.mu_CR, self.c, plan.F, plan.CR, won)
+
+
+@inline
+def draw_F(stream: Stream, centre: float) -> float:
+    """Cauchy, redrawn while it is not positive and capped at 1."""
+    F = 0.0
+    while F <= 0:
+        F = cauchy(stream, centre, 0.1)
+    return min(F, 1.0)
+
+
+@inline
+def draw_CR(stream: Stream, mean: float) -> float:
+    return min(max(normal(stream, mean, 0.1), 0.0), 1.0)
+
+
+@kernel
+def _draw_parameters(stream: Stream, n: int, mu_F: float, mu_CR: float) -> tuple[Floats, Floats]:
+    F, CR = np.empty(n), np.empty(n)
+    for i in range(n):
+        F[i], CR[i] = draw_F(stream, mu_F), draw_CR(stream, mu_CR)
+    return F, CR
+
+
+@kernel
+def pick_among(stream: Stream, ranking: Ints, top: int) -> Ints:
+    """For each individual, one of the first `top` of the ranking."""
+    picks = np.empty_like(ranking)
+    for i in range(len(ranking)):
+        picks[i] = ranking[below(stream, top)]
+    return picks
+
+
+def current_to_pbest(pop: Population, plan: Plan, pbest: Ints, archive: Archive) -> Floats:
+    F_best = plan.F if plan.F_best is None else plan.F_best
+    return _current_to_pbest(
+        pop.run.stream, pop.x, pbest, archive.rows, archive.size, F_best, plan.F
+    )
+
+
+@kernel
+def _current_to_pbest(
+    stream: Stream, x: Floats, pbest: Ints, archive: Floats, size: int, F_best: Floats, F: Floats
+) -> Floats:
+    n, D = x.shape
+    v = np.empty_like(x)
+    for i in range(n):
+        r1 = r2 = i
+        while r1 == i:
+            r1 = below(stream, n)
+        while r2 == i or r2 == r1:  # noqa: SIM109
+            r2 = below(stream, n + size)
+        y = x[r2] if r2 < n else archive[r2 - n]
+        p, Fp, Fi = pbest[i], F_best[i], F[i]
+        for j in range(D):
+            v[i, j] = x[i, j] + Fp * (x[p, j] - x[i, j]) + Fi * (x[r1, j] - y[j])
+    return v
+
+
+@kernel
+def _adapt(
+    mu_F: float, mu_CR: float, c: float, F: Floats, CR: Floats, won: Bools
+) -> tuple[float, float]:
+    """Move towards the Lehmer mean of the successful F and the mean of the successful CR."""
+    successes, sum_F, sum_F2, sum_CR = 0, 0.0, 0.0, 0.0
+    for i in range(len(won)):
+        if won[i]:
+            successes += 1
+            sum_F += F[i]
+            sum_F2 += F[i] ** 2
+            sum_CR += min(CR[i], 1.0)
+    if successes == 0:
+        return mu_F, mu_CR
+    return (1 - c) * mu_F + c * sum_F2 / sum_F, (1 - c) * mu_CR + c * sum_CR / successes
