@@ -1,1 +1,36 @@
-"""Differential evolution: exact CEC benchmarks, faithful algorithms, reproducible studies."""
+"""Differential evolution: exact CEC benchmarks, faithful algorithms, reproducible studies.
+
+These names are the library's public interface. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from delab.algorithms.methods import register
+    from delab.algorithms.variant import Plan, Variant
+    from delab.experiments import load_runs
+    from delab.optimize import minimize
+    from delab.problems import problem
+
+__all__ = ["Plan", "Variant", "load_runs", "minimize", "problem", "register"]
+
+# Imported on first use, so that the command line starts at once and `minimize` needs no pandas.
+_HOMES = {
+    "Plan": "algorithms.variant",
+    "Variant": "algorithms.variant",
+    "load_runs": "experiments",
+    "minimize": "optimize",
+    "problem": "problems",
+    "register": "algorithms.methods",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'delab' has no attribute {name!r}")
+    return getattr(import_module(f"delab.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

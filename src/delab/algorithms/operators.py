@@ -10,6 +10,7 @@ from delab.arrays import Floats, Ints
 from delab.jit import inline, kernel
 
 NO_CROSSOVER = np.inf  # as a trial's CR: the mutant itself is the trial
+Operators = Literal["authors", "textbook"]  # an algorithm's own program, or its usual description
 
 
 @kernel

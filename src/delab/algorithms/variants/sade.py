@@ -62,7 +62,7 @@ class SaDE(Variant):
 
 @kernel
 def _deal(stream: Stream, n: int, probability: Floats, CRm: Floats) -> tuple[Ints, Floats, Floats]:
-    """Strategies by stochastic universal sampling, in random order, and F and CR to go with them."""
+    """Strategies by stochastic universal sampling, in random order, each with an F and a CR."""
     strategy, F, CR = np.empty(n, np.int64), np.empty(n), np.empty(n)
     k, reach, pointer = 0, probability[0], uniform(stream) / n
     for i in permutation(stream, n):

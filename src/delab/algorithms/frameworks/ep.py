@@ -1,0 +1,120 @@
+"""EP: every trial moves along the population's recent path and towards its recent centres.
+
+Y.-L. Li, Z.-H. Zhan, Y.-J. Gong, W.-N. Chen, J. Zhang and Y. Li (DEEP), IEEE Transactions on
+Cybernetics 45 (2015). A host with a p-best term gets the two changes that make JADEEP.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from delab.algorithms.methods import register
+from delab.algorithms.options import Count, Scale, Share
+from delab.algorithms.population import Outcome, Population
+from delab.algorithms.streams import Stream, normal
+from delab.algorithms.variant import Framework, Plan, Trials, Variant
+from delab.algorithms.variants.de import DE
+from delab.algorithms.variants.jade import JADE
+from delab.arrays import Bools, Floats, Ints
+from delab.jit import kernel
+
+
+@register("ep-")
+@dataclass
+class EvolutionPath(Framework):
+    s: Count = 20  # the centre is the mean of this many best individuals
+    lam: Share = 0.5  # λ, the anchor's memory
+    alpha_max: Scale = 2.0
+    beta_max: Scale = 0.25
+    alpha_sig: Scale = 0.3
+    beta_sig: Scale = 0.05
+    stage = 2
+    raw_mutants = True
+
+    def start(self, pop: Population) -> None:
+        self.alpha_m = self.beta_m = 0.0
+        self.centre = pop.x.mean(axis=0)
+        self.v_EP, self.c_EP = np.zeros_like(self.centre), self.centre.copy()
+
+    def prepare(self, pop: Population, plan: Plan) -> None:
+        self.alpha, self.beta = _draw(
+            pop.run.stream, len(plan.F),
+            self.alpha_m, self.alpha_sig, self.alpha_max, self.beta_m, self.beta_sig, self.beta_max,
+        )  # fmt: skip
+        if plan.F_best is None:
+            self.sCR = np.minimum(plan.CR, 1.0)
+        else:
+            self.sCR = np.where(plan.CR > 0.2, 1.0, plan.CR)  # Eq. 14
+            plan.F_best = plan.F_best * (1 - self.beta * self.sCR)  # Eq. 16
+
+    def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
+        _move(trials.u, plan.F, self.sCR, self.alpha, self.beta, self.v_EP, self.c_EP)
+
+    def learn(self, pop: Population, u: Floats, fu: Floats, outcome: Outcome) -> None:
+        self.alpha_m, self.beta_m = _adapt(
+            self.alpha_m, self.beta_m, self.alpha, self.beta, outcome.won
+        )
+        _follow(pop.x, pop.f.argsort()[: self.s], self.lam, self.centre, self.v_EP, self.c_EP)
+
+    def diagnostics(self) -> dict[str, float]:
+        return {"alpha_m": self.alpha_m, "beta_m": self.beta_m}
+
+
+@kernel
+def _draw(
+    stream: Stream, n: int,
+    alpha_m: float, alpha_sig: float, alpha_max: float,
+    beta_m: float, beta_sig: float, beta_max: float,
+) -> tuple[Floats, Floats]:  # fmt: skip
+    alpha, beta = np.empty(n), np.empty(n)
+    for i in range(n):
+        alpha[i] = min(max(2 * normal(stream, alpha_m, alpha_sig), -alpha_max), alpha_max)  # Eq. 9
+        beta[i] = min(max(normal(stream, beta_m, beta_sig), 0.0), beta_max)  # Eq. 11
+    return alpha, beta
+
+
+@kernel
+def _move(
+    u: Floats, F: Floats, sCR: Floats, alpha: Floats, beta: Floats, v_EP: Floats, c_EP: Floats
+) -> None:
+    """Eq. 4, on every block of trials."""
+    for t in range(len(u)):
+        i = t % len(F)
+        scale, a, b = F[i] * sCR[i], alpha[i], beta[i]
+        for j in range(u.shape[1]):
+            u[t, j] += scale * (a * v_EP[j] + b * (c_EP[j] - u[t, j]))
+
+
+@kernel
+def _adapt(
+    alpha_m: float, beta_m: float, alpha: Floats, beta: Floats, won: Bools
+) -> tuple[float, float]:
+    """Eqs. 10 and 12."""
+    successes, sum_alpha, sum_beta = 0, 0.0, 0.0
+    for i in range(len(won)):
+        successes += won[i]
+        sum_alpha += won[i] * alpha[i]
+        sum_beta += won[i] * beta[i]
+    if successes == 0:
+        return alpha_m, beta_m
+    return (
+        0.9 * alpha_m + 0.1 * sum_alpha / successes / 2,
+        0.9 * beta_m + 0.1 * sum_beta / successes,
+    )
+
+
+@kernel
+def _follow(x: Floats, best: Ints, lam: float, centre: Floats, v_EP: Floats, c_EP: Floats) -> None:
+    total = np.zeros(len(centre))
+    for i in best:
+        for j in range(len(centre)):
+            total[j] += x[i, j]
+    for j in range(len(centre)):
+        new_centre = total[j] / len(best)  # Eq. 6
+        v_EP[j] = new_centre - centre[j]  # Eq. 5
+        c_EP[j] = lam * c_EP[j] + (1 - lam) * new_centre  # Eq. 7
+        centre[j] = new_centre
+
+
+register("de/rand/1/ep", "DE/rand/1/EP", frameworks=[EvolutionPath])(DE)
+register("jadeep", "JADEEP", frameworks=[EvolutionPath])(JADE)

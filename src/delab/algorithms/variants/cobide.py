@@ -1,0 +1,59 @@
+"""CoBiDE: DE/rand/1/bin with bimodal F and CR, under covariance learning.
+
+Y. Wang, H.-X. Li, T. Huang and L. Li, Applied Soft Computing 18 (2014). Its other half, Eqs.
+8-12, is `CovarianceLearning`. The two ablations of its Table 8 each keep one half.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from delab.algorithms.frameworks.covariance import CovarianceLearning
+from delab.algorithms.methods import register
+from delab.algorithms.operators import Repair, donors, rand_1
+from delab.algorithms.options import Count, Share
+from delab.algorithms.population import Outcome, Population
+from delab.algorithms.streams import Stream, cauchy, uniform
+from delab.algorithms.variant import Plan, Variant
+from delab.algorithms.variants.de import DE
+from delab.algorithms.variants.jade import draw_F
+from delab.arrays import Bools, Floats
+from delab.jit import kernel
+
+
+@register("cobide", "CoBiDE", frameworks=[CovarianceLearning])
+@register("cobide-2", "CoBiDE-2", frameworks=[CovarianceLearning], pb=0)
+@dataclass
+class BimodalDE(Variant):
+    np: Count = 60
+    negative_cr: Share = 0.1  # what a CR below 0 becomes in the authors' program; the paper says 0
+    repair: Repair = "reflect"
+
+    def start(self, pop: Population) -> None:
+        self.own = Plan(pop.everyone, np.empty(self.np), np.empty(self.np))
+        everyone = np.ones(self.np, np.bool_)
+        _redraw(pop.run.stream, self.own.F, self.own.CR, everyone, ~everyone, self.negative_cr)
+
+    def plan(self, pop: Population) -> Plan:
+        return self.own
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        return rand_1(pop.x, donors(pop.run.stream, self.np, 3, False), plan.F)
+
+    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+        _redraw(pop.run.stream, plan.F, plan.CR, outcome.tried, outcome.won, self.negative_cr)
+
+
+@kernel
+def _redraw(
+    stream: Stream, F: Floats, CR: Floats, tried: Bools, won: Bools, negative_cr: float
+) -> None:
+    """New parameters for each individual whose trial failed."""
+    for i in range(len(F)):
+        if tried[i] and not won[i]:
+            F[i] = draw_F(stream, 0.65 if uniform(stream) < 0.5 else 1.0)  # Eq. 13
+            rate = cauchy(stream, 0.1 if uniform(stream) < 0.5 else 0.95, 0.1)  # Eq. 14
+            CR[i] = min(rate, 1.0) if rate > 0 else negative_cr
+
+
+register("cobide-1", "CoBiDE-1", frameworks=[CovarianceLearning], np=60, repair="reflect")(DE)

@@ -1,0 +1,80 @@
+"""CoDE: three trials for each target, from three strategies with settings drawn from a pool.
+
+Y. Wang, Z. Cai and Q. Zhang, IEEE Transactions on Evolutionary Computation 15 (2011). Its
+program departs from the textbook strategies in three ways, marked below, and owes much of its
+strength to them. `operators=textbook` undoes them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from delab.algorithms.methods import register
+from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, donors
+from delab.algorithms.options import Count
+from delab.algorithms.population import Population
+from delab.algorithms.streams import Stream, below, uniform
+from delab.algorithms.variant import Plan, Variant
+from delab.arrays import Floats, Ints
+from delab.jit import kernel
+
+POOL = ((1.0, 0.1), (1.0, 0.9), (0.8, 0.2))  # (F, CR)
+
+
+@register("code", "CoDE")
+@dataclass
+class CoDE(Variant):
+    np: Count = 30
+    operators: Operators = "authors"
+    repair: Repair = "reflect"
+    min_np = 6
+
+    def plan(self, pop: Population) -> Plan:
+        return Plan(*_draw_settings(pop.run.stream, len(pop), self.operators == "textbook"))
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        return _mutate(pop.run.stream, pop.x, plan.F, self.operators == "textbook")
+
+
+@kernel
+def _draw_settings(stream: Stream, n: int, textbook: bool) -> tuple[Ints, Floats, Floats]:
+    """Three blocks of n rows: rand/1, current-to-rand/1 and rand/2."""
+    target, F, CR = np.empty(3 * n, np.int64), np.empty(3 * n), np.empty(3 * n)
+    for i in range(n):
+        for row in (i, n + i, 2 * n + i):
+            target[row] = i
+            F[row], CR[row] = POOL[below(stream, 3)]
+        if not textbook:  # first departure
+            CR[n + i] = NO_CROSSOVER
+    return target, F, CR
+
+
+@kernel
+def _mutate(stream: Stream, x: Floats, F: Floats, textbook: bool) -> Floats:
+    n, D = x.shape
+    v = np.empty((3 * n, D))
+
+    r = donors(stream, n, 3, False)
+    for i in range(n):
+        a, b, c, Fi = r[i, 0], r[i, 1], r[i, 2], F[i]
+        for j in range(D):
+            v[i, j] = x[a, j] + Fi * (x[b, j] - x[c, j])
+
+    if textbook:
+        r = donors(stream, n, 3, False)
+    for i in range(n):
+        if textbook:
+            a, b, c = r[i, 0], r[i, 1], r[i, 2]
+        else:  # second departure: donors with replacement
+            a, b, c = below(stream, n), below(stream, n), below(stream, n)
+        K, Fi = uniform(stream), F[n + i]
+        for j in range(D):
+            v[n + i, j] = x[i, j] + K * (x[a, j] - x[i, j]) + Fi * (x[b, j] - x[c, j])
+
+    r = donors(stream, n, 5, False)
+    for i in range(n):
+        a, b, c, d, e, Fi = r[i, 0], r[i, 1], r[i, 2], r[i, 3], r[i, 4], F[2 * n + i]
+        K = Fi if textbook else uniform(stream)  # third departure
+        for j in range(D):
+            v[2 * n + i, j] = x[a, j] + K * (x[b, j] - x[c, j]) + Fi * (x[d, j] - x[e, j])
+    return v

@@ -1,0 +1,135 @@
+"""EPSDE: each trial draws a strategy, an F and a CR, from pools or from past successes.
+
+R. Mallipeddi, P. N. Suganthan, Q. K. Pan and M. F. Tasgetiren, Applied Soft Computing 11 (2011),
+as their program runs it: every individual gets a new setting in every generation. That program
+lets trials leave the box, which is `repair=none`.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from delab.algorithms.methods import register
+from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, binomial, donors
+from delab.algorithms.options import Count
+from delab.algorithms.population import Outcome, Population
+from delab.algorithms.streams import Stream, below, normal, uniform
+from delab.algorithms.variant import Plan, Variant
+from delab.arrays import Bools, Floats, Ints
+from delab.jit import kernel
+
+BEST_2, RAND_1, CURRENT_TO_RAND_1 = range(3)
+# A setting is a row number of this table of (strategy, F, CR).
+SETTINGS = np.array(
+    [(s, F / 10, CR / 10) for s in range(3) for F in range(4, 10) for CR in range(1, 10)]
+)
+
+
+@register("epsde", "EPSDE")
+@dataclass
+class EPSDE(Variant):
+    np: Count = 50
+    operators: Operators = "authors"  # textbook: current-to-rand/1 has a crossover too
+    repair: Repair = "midpoint"
+    ties_win = False
+
+    def start(self, pop: Population) -> None:
+        # Its own record, because inside EDEV it does not see what the other members find.
+        self.x_best, self.f_best = pop.x[pop.f.argmin()].copy(), pop.f.min()
+        self.successful, self.listed = np.zeros(0, np.int64), 0
+        self.failure_rates: deque[float] = deque(maxlen=11)
+
+    def plan(self, pop: Population) -> Plan:
+        reuse = sum(self.failure_rates) / len(self.failure_rates) if self.listed else 0.0
+        self.setting, self.reused, F, CR = _draw_settings(
+            pop.run.stream, len(pop), self.successful, self.listed, reuse,
+            self.operators == "textbook",
+        )  # fmt: skip
+        return Plan(pop.everyone, F, CR)
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        return _mutate(pop.run.stream, pop.x, self.x_best, self.setting, plan.F)
+
+    def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
+        return binomial(pop.run.stream, x, plan.target, v, plan.CR, False)
+
+    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+        self.f_best = _follow_best(self.x_best, self.f_best, pop.x, pop.f, pop.gain)
+        if self.listed + len(pop) > len(self.successful):
+            self.successful = np.resize(self.successful, 2 * (self.listed + len(pop)))
+        self.listed = _update_list(
+            pop.run.stream, self.successful, self.listed, self.setting, self.reused, outcome.won
+        )
+        if tried := np.count_nonzero(outcome.tried):
+            self.failure_rates.append(1 - np.count_nonzero(outcome.won) / tried)
+
+
+@kernel
+def _draw_settings(
+    stream: Stream, n: int, successful: Ints, listed: int, reuse: float, textbook: bool
+) -> tuple[Ints, Bools, Floats, Floats]:
+    setting, reused = np.empty(n, np.int64), np.empty(n, np.bool_)
+    F, CR = np.empty(n), np.empty(n)
+    for i in range(n):
+        reused[i] = uniform(stream) < reuse
+        s = successful[below(stream, listed)] if reused[i] else below(stream, len(SETTINGS))
+        crossed = textbook or SETTINGS[s, 0] != CURRENT_TO_RAND_1
+        setting[i], F[i], CR[i] = s, SETTINGS[s, 1], SETTINGS[s, 2] if crossed else NO_CROSSOVER
+    return setting, reused, F, CR
+
+
+@kernel
+def _mutate(stream: Stream, x: Floats, x_best: Floats, setting: Ints, F: Floats) -> Floats:
+    n, D = x.shape
+    r = donors(stream, n, 4, True)
+    v, Fj = np.empty_like(x), np.empty(D)
+    for i in range(n):
+        a, b, c, d, strategy = r[i, 0], r[i, 1], r[i, 2], r[i, 3], SETTINGS[setting[i], 0]
+        for j in range(D):
+            Fj[j] = normal(stream, F[i], 0.001)
+        if strategy == BEST_2:
+            for j in range(D):
+                v[i, j] = x_best[j] + Fj[j] * (x[a, j] - x[b, j] + x[c, j] - x[d, j])
+        elif strategy == RAND_1:
+            for j in range(D):
+                v[i, j] = x[a, j] + Fj[j] * (x[b, j] - x[c, j])
+        else:
+            for j in range(D):
+                K = uniform(stream)
+                v[i, j] = x[i, j] + K * (x[a, j] - x[i, j]) + Fj[j] * (x[b, j] - x[c, j])
+    return v
+
+
+@kernel
+def _follow_best(x_best: Floats, f_best: float, x: Floats, f: Floats, gain: Floats) -> float:
+    for i in range(len(f)):
+        if gain[i] > 0 and f[i] < f_best:
+            f_best = f[i]
+            for j in range(len(x_best)):
+                x_best[j] = x[i, j]
+    return f_best
+
+
+@kernel
+def _update_list(
+    stream: Stream, successful: Ints, listed: int, setting: Ints, reused: Bools, won: Bools
+) -> int:
+    """Each success joins the list, and one that came from the list evicts a random older entry.
+
+    Two evictions of one entry count once, so the later success lengthens the list.
+    """
+    older = listed
+    evicted = np.full(len(won), -1)
+    for i in range(len(won)):
+        if won[i]:
+            place = below(stream, older) if reused[i] else listed
+            for earlier in range(i):
+                if evicted[earlier] == place:
+                    place = listed
+            if place == listed:
+                listed += 1
+            else:
+                evicted[i] = place
+            successful[place] = setting[i]
+    return listed

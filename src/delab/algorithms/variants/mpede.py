@@ -1,0 +1,104 @@
+"""MPEDE: three mutation strategies share one population, most of which goes to the recent best.
+
+G. Wu, R. Mallipeddi, P. N. Suganthan, R. Wang and H. Chen, Information Sciences 329 (2016), as
+their program runs it. The groups take turns, so one of its generations is three steps here.
+`operators=textbook` is the algorithm as others describe it: no best-individual injection, donors
+that differ from the target, and a crossover after current-to-rand/1.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from delab.algorithms.methods import register
+from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, share_of
+from delab.algorithms.options import Count, Share
+from delab.algorithms.population import Outcome, Population
+from delab.algorithms.variant import Plan, Variant
+from delab.algorithms.variants.de import CURRENT_TO_RAND, RAND, mutate
+from delab.algorithms.variants.ensemble import partition
+from delab.algorithms.variants.jade import JADE
+from delab.arrays import Floats
+
+INDICATOR_SHARE = 0.2
+
+
+@dataclass
+class AdaptiveStrategy(JADE):
+    """A classic strategy whose F and CR adapt as JADE's do."""
+
+    base: int = RAND
+    textbook: bool = False
+
+    def plan(self, pop: Population) -> Plan:
+        plan = super().plan(pop)
+        plan.F_best = None
+        if self.base == CURRENT_TO_RAND and not self.textbook:
+            plan.CR[:] = NO_CROSSOVER
+        return plan
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        return mutate(pop.run.stream, pop.x, pop.f, plan.F, self.base, 1, not self.textbook)
+
+    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+        self.adapt(plan, outcome.won)
+
+
+@register("mpede", "MPEDE")
+@dataclass
+class MPEDE(Variant):
+    np: Count = 250
+    ng: Count = 20  # generations between two rewards
+    p: Share = 0.04
+    operators: Operators = "authors"
+    repair: Repair = "midpoint"
+    min_np = 20
+
+    def start(self, pop: Population) -> None:
+        self.textbook = self.operators == "textbook"
+        self.members = (
+            JADE(np=self.np, p=self.p),
+            AdaptiveStrategy(base=CURRENT_TO_RAND, textbook=self.textbook),
+            AdaptiveStrategy(base=RAND, textbook=self.textbook),
+        )
+        for member in self.members:
+            member.start(pop)
+        self.generation, self.turn = 0, 2
+        self.reward(pop, 0, delta=1.0)
+
+    def reward(self, pop: Population, member: int, delta: float) -> None:
+        self.rewarded, self.delta, self.evaluations = member, np.full(3, delta), np.ones(3)
+        small = share_of(self.np, INDICATOR_SHARE, least=1)
+        self.groups = partition(pop, self.members, small, member)
+
+    def begin_generation(self, pop: Population) -> None:
+        self.generation += 1
+        if self.generation % self.ng == 0:
+            rate = self.delta / self.evaluations
+            best = pop.run.rng.integers(3) if rate.min() == rate.max() else rate.argmax()
+            self.reward(pop, int(best), delta=0.1)
+        pop.shuffle()
+
+    def plan(self, pop: Population) -> Plan:
+        self.turn = (self.turn + 1) % 3
+        if self.turn == 0:
+            self.begin_generation(pop)
+        first, self.group = self.groups[self.turn]
+        if not self.textbook:  # a copy of the best individual stands in for the group's worst
+            worst, best = first + self.group.f.argmax(), pop.f.argmin()
+            self.displaced = worst, pop.x[worst].copy(), pop.f[worst]
+            pop.x[worst], pop.f[worst] = pop.x[best], pop.f[best]
+        plan = self.members[self.turn].plan(self.group)
+        return replace(plan, target=plan.target + first)
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        return self.members[self.turn].mutate(self.group, plan)
+
+    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+        self.members[self.turn].learn(self.group, plan, outcome)
+        self.delta[self.turn] += outcome.gain.sum()
+        self.evaluations[self.turn] += len(self.group)
+        if not self.textbook:  # the worst returns, unless the copy's trial won
+            worst, x, f = self.displaced
+            if pop.gain[worst] == 0:
+                pop.x[worst], pop.f[worst] = x, f
