@@ -123,3 +123,8 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"problem({self.suite!r}, {self.function!r}, dim={self.dim})"
+
+
+def numbered(**counts: int) -> dict[int, str]:
+    """The classes of functions 1, 2, ..., given how many each class has."""
+    return dict(enumerate((kind for kind, count in counts.items() for _ in range(count)), start=1))

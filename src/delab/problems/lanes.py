@@ -186,15 +186,17 @@ def registers(context: Any, count: Any) -> Any:
         data = cgutils.alloca_once(builder, ir.ArrayType(_DOUBLES, count.literal_value))
         for i in range(count.literal_value):
             builder.store(_DOUBLES(None), cgutils.gep_inbounds(builder, data, 0, i))
-        return vector_at(context, builder, data, cgutils.intp_t(count.literal_value))
+        length, stride = cgutils.intp_t(count.literal_value), cgutils.intp_t(8 * WIDTH)
+        return vector_at(context, builder, data, length, stride)
 
     return VECTOR(count), emit
 
 
-def vector_at(context: Any, builder: Any, data: Any, length: Any) -> Any:
+def vector_at(context: Any, builder: Any, data: Any, length: Any, stride: Any) -> Any:
     """Emits a Vector that views memory which it does not own."""
     array = context.make_array(VECTOR)(context, builder)
-    size = cgutils.intp_t(8 * WIDTH)
     data = builder.bitcast(data, _DOUBLES.as_pointer())
-    context.populate_array(array, data, [length], [size], size, meminfo=None)
+    context.populate_array(
+        array, data=data, shape=[length], strides=[stride], itemsize=stride, meminfo=None
+    )
     return array._getvalue()

@@ -1,0 +1,88 @@
+"""Composition functions: a weighted mean of components, each heaviest near its own centre."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from delab.arrays import Floats
+from delab.jit import inline
+from delab.problems.base import Definition
+from delab.problems.elementary import exp
+from delab.problems.formula import Formula, Point, reduction, stack, transform
+from delab.problems.lanes import Lanes, Vector, maximum, sqrt, square, where
+from delab.problems.program import Program
+
+# A form makes a formula of d = x - o, given o and its suite's matrices or permutation.
+Form = Callable[[Formula, Floats, Any, Any], Formula]
+Site = tuple[Floats, Any, Any]  # those last three arguments
+
+
+@inline
+def _squared_distance(x: Vector, centres: Floats, k: int) -> Lanes:
+    centre = centres[k * len(x) :]
+    value = 0.0
+    for i in range(len(x)):
+        value += square(x[i] - centre[i])
+    return value
+
+
+@transform
+def blend_weights(out: Vector, x: Vector, centres: Floats, sigma: Floats) -> None:
+    """The weights of CEC2013, CEC2014 and CEC2017."""
+    for k in range(len(out)):
+        d = _squared_distance(x, centres, k)
+        out[k] = where(d == 0.0, 1e99, exp(d * (-0.5 / (len(x) * sigma[k] ** 2))) / sqrt(d))
+
+
+@transform
+def mix_weights(out: Vector, x: Vector, centres: Floats, sigma: Floats) -> None:
+    """The weights of CEC2005."""
+    top = 0.0
+    for k in range(len(out)):
+        out[k] = exp(_squared_distance(x, centres, k) * (-0.5 / (len(x) * sigma[k] ** 2)))
+        top = maximum(top, out[k])
+    damping = 1.0 - square(top * square(square(top)))  # 1 - top^10
+    for k in range(len(out)):
+        out[k] = where(out[k] == top, top, out[k] * damping)
+
+
+@reduction
+def _weighted_mean(values: Vector, weights: Vector) -> Lanes:
+    """Of values[k] + 100 k. Far outside the box all weights underflow, and count as equal."""
+    total, mean = weights[0], 0.0
+    for k in range(1, len(weights)):
+        total += weights[k]
+    for k in range(len(values)):
+        mean += where(total == 0.0, 1 / len(values), weights[k] / total) * (values[k] + 100.0 * k)
+    return mean
+
+
+def compose(
+    x: Formula, values: Formula, weights: Callable[..., Formula], centres: Any, sigma: Any
+) -> Formula:
+    widths = np.array(sigma, dtype=np.float64)
+    return _weighted_mean(values, weights(x, np.ravel(centres), widths, size=values.size))
+
+
+@dataclass(frozen=True)
+class Blend:
+    """A composition of CEC2013, CEC2014 or CEC2017, with widths σ and multipliers λ."""
+
+    forms: Sequence[Form]
+    sigma: Sequence[float]
+    lam: Sequence[float]
+
+    def __call__(self, x: Formula, site: Callable[[int], Site]) -> Formula:
+        sites = [site(k) for k in range(len(self.forms))]
+        values = stack(form(x - s[0], *s) for form, s in zip(self.forms, sites, strict=True))
+        return compose(x, self.lam * values, blend_weights, [s[0] for s in sites], self.sigma)
+
+
+def place(entry: Form | Blend, site: Callable[[int], Site], bias: float) -> Definition:
+    """An entry of one of those suites' tables, with `site(k)` the data of its component k."""
+    o = site(0)[0]
+    x = Point(len(o))
+    formula = entry(x, site) if isinstance(entry, Blend) else entry(x - o, *site(0))
+    return Definition(Program(formula, x), np.tile([-100.0, 100.0], (len(o), 1)), bias, o)

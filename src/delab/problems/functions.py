@@ -1,0 +1,292 @@
+"""The base functions that the suites share. Each takes a vector z of any length n."""
+
+from math import e, pi
+
+import numpy as np
+
+from delab.arrays import Floats, Ints
+from delab.jit import inline
+from delab.problems.elementary import cos, cos2pi, exp, power, sin, sinpi_squared
+from delab.problems.formula import Formula, reduction
+from delab.problems.lanes import (
+    Lanes,
+    Vector,
+    floor,
+    fraction,
+    maximum,
+    minimum,
+    sqrt,
+    square,
+    where,
+)
+
+
+def ramp(n: int) -> Floats:
+    """i / (n - 1)."""
+    return np.arange(n) / (n - 1)
+
+
+@inline
+def _sin_squared(x: Lanes) -> Lanes:
+    return sinpi_squared(x * (1 / pi))
+
+
+@inline
+def _next(z: Vector, i: int) -> Lanes:
+    """z[i + 1], wrapping round."""
+    return z[i + 1 if i + 1 < len(z) else 0]
+
+
+@reduction
+def total(z: Vector) -> Lanes:
+    value = 0.0
+    for zi in z:
+        value += zi
+    return value
+
+
+@reduction
+def largest_magnitude(z: Vector) -> Lanes:
+    value = 0.0
+    for zi in z:
+        value = maximum(value, abs(zi))
+    return value
+
+
+@reduction
+def _weighted_squares(z: Vector, weights: Floats) -> Lanes:
+    value = 0.0
+    for i in range(len(z)):
+        value += weights[i] * z[i] * z[i]
+    return value
+
+
+def sphere(z: Formula) -> Formula:
+    return _weighted_squares(z, np.ones(z.size))
+
+
+def elliptic(z: Formula) -> Formula:
+    return _weighted_squares(z, 10 ** (6 * ramp(z.size)))
+
+
+def cigar(z: Formula) -> Formula:
+    return _weighted_squares(z, np.where(np.arange(z.size) == 0, 1, 1e6))
+
+
+def discus(z: Formula) -> Formula:
+    return _weighted_squares(z, np.where(np.arange(z.size) == 0, 1e6, 1))
+
+
+@reduction
+def schwefel_1_2(z: Vector) -> Lanes:
+    value = partial_sum = 0.0
+    for zi in z:
+        partial_sum += zi
+        value += square(partial_sum)
+    return value
+
+
+@reduction
+def zakharov(z: Vector) -> Lanes:
+    squares = p = 0.0
+    for i in range(len(z)):
+        squares += square(z[i])
+        p += 0.5 * (i + 1) * z[i]
+    return squares + square(p) + square(square(p))
+
+
+@reduction
+def _powers(z: Vector, exponents: Ints) -> Lanes:
+    """Σ |z_i|^exponent_i, by repeated squaring."""
+    value = 0.0
+    for i in range(len(z)):
+        term, base, exponent = 1.0, abs(z[i]), exponents[i]
+        while exponent:
+            if exponent & 1:
+                term *= base
+            base, exponent = square(base), exponent >> 1
+        value += term
+    return value
+
+
+@reduction
+def _root(scalar: Vector) -> Lanes:
+    return sqrt(scalar[0])
+
+
+def sum_of_powers(z: Formula) -> Formula:
+    return _powers(z, np.arange(z.size) + 1)
+
+
+def different_powers(z: Formula) -> Formula:
+    # Quirk: the organisers divide integers, so the exponents are whole numbers.
+    return _root(_powers(z, 2 + 4 * np.arange(z.size) // (z.size - 1)))
+
+
+@inline
+def _valley(a: Lanes, b: Lanes) -> Lanes:
+    return 100.0 * square(a * a - b) + square(a - 1.0)
+
+
+@reduction
+def rosenbrock(z: Vector) -> Lanes:
+    value = 0.0
+    for i in range(len(z) - 1):
+        value += _valley(z[i], z[i + 1])
+    return value
+
+
+@reduction
+def griewank_rosenbrock(z: Vector) -> Lanes:
+    value = 0.0
+    for i in range(len(z)):
+        t = _valley(z[i], _next(z, i))
+        value += t * t * (1 / 4000) - cos(t) + 1.0
+    return value
+
+
+@reduction
+def ackley(z: Vector) -> Lanes:
+    squares = cosines = 0.0
+    for zi in z:
+        squares += zi * zi
+        cosines += cos2pi(zi)
+    n = len(z)
+    return 20.0 * (1.0 - exp(-0.2 * sqrt(squares / n))) + e * (1.0 - exp(cosines / n - 1.0))
+
+
+@reduction
+def _griewank(z: Vector, frequencies: Floats) -> Lanes:
+    squares, product = 0.0, 1.0
+    for i in range(len(z)):
+        squares += square(z[i])
+        product *= cos2pi(z[i] * frequencies[i])
+    return 1.0 + squares / 4000.0 - product
+
+
+def griewank(z: Formula) -> Formula:
+    return _griewank(z, 1 / (2 * pi * np.sqrt(np.arange(z.size) + 1)))
+
+
+@reduction
+def rastrigin(z: Vector) -> Lanes:
+    value = 0.0
+    for zi in z:
+        value += zi * zi - 10.0 * cos2pi(zi) + 10.0
+    return value
+
+
+@inline
+def _tripled_sines(t: Lanes, terms: int) -> Lanes:
+    """Σ_{k < terms} 0.5^k u_k for u_k = 4 sin²(3^k πt), by u_{k+1} = u_k (3 - u_k)²."""
+    value = u = 4.0 * sinpi_squared(t)
+    weight = 1.0
+    for _ in range(terms - 1):
+        u *= square(3.0 - u)
+        weight *= 0.5
+        value += weight * u
+    return value
+
+
+@reduction
+def weierstrass(z: Vector) -> Lanes:
+    """All 21 terms, each as cos(2π 3^k (z + 1/2)) - cos(π 3^k) = 2 sin²(3^k πz).
+
+    A rounding error can grow ninefold with each tripling, so the tenth term starts afresh.
+    """
+    value = 0.0
+    for zi in z:
+        value += _tripled_sines(zi, 9) + 0.5**9 * _tripled_sines(3.0**9 * zi, 12)
+    return 0.5 * value
+
+
+@reduction
+def schaffer_f6(z: Vector) -> Lanes:
+    value = 0.0
+    for i in range(len(z)):
+        q = square(z[i]) + square(_next(z, i))
+        value += 0.5 + (_sin_squared(sqrt(q)) - 0.5) / square(1.0 + 0.001 * q)
+    return value
+
+
+@reduction
+def schaffer_f7(z: Vector) -> Lanes:
+    value = 0.0
+    for i in range(len(z) - 1):
+        s = sqrt(square(z[i]) + square(z[i + 1]))
+        value += sqrt(s) * (1.0 + _sin_squared(50.0 * power(s, 0.2)))
+    return square(value / (len(z) - 1))
+
+
+@reduction
+def schwefel(z: Vector) -> Lanes:
+    n = len(z)
+    value = 0.0
+    for zi in z:
+        u = zi + 420.9687462275036
+        size = abs(u)
+        folded = where(size > 500.0, 500.0 - (size - 500.0 * floor(size * 0.002)), size)
+        wave = where(u < 0.0, -folded, folded) * sin(sqrt(abs(folded)))
+        value += wave - square(maximum(0.0, size - 500.0)) * (1e-4 / n)
+    return 418.9828872724338 * n - value
+
+
+@reduction
+def katsuura(z: Vector) -> Lanes:
+    n = len(z)
+    product = 1.0
+    for i in range(n):
+        # Term j is the distance from z_i to the nearest multiple of 2^-j; halving it is exact.
+        distance, spacing, series = abs(fraction(z[i])), 1.0, 0.0
+        for _ in range(32):
+            spacing *= 0.5
+            distance = minimum(distance, spacing - distance)
+            series += distance
+        product *= 1.0 + (i + 1) * series
+    return 10.0 / n**2 * (power(product, 10.0 / power(n, 1.2)) - 1.0)
+
+
+@inline
+def _moments(z: Vector) -> tuple[Lanes, Lanes]:
+    """Σ z_i² and Σ z_i."""
+    r = t = 0.0
+    for zi in z:
+        r += zi * zi
+        t += zi
+    return r, t
+
+
+@reduction
+def happy_cat(z: Vector) -> Lanes:
+    r, t = _moments(z)
+    return sqrt(sqrt(abs(r - len(z)))) + (0.5 * r + t) / len(z) + 0.5
+
+
+@reduction
+def hgbat(z: Vector) -> Lanes:
+    r, t = _moments(z)
+    return sqrt(abs((r - t) * (r + t))) + (0.5 * r + t) / len(z) + 0.5
+
+
+@reduction
+def levy(z: Vector) -> Lanes:
+    value = sinpi_squared(1.0 + 0.25 * (z[0] - 1.0))
+    for i in range(len(z) - 1):
+        v = 0.25 * (z[i] - 1.0)  # w_i - 1
+        value += v * v * (1.0 + 10.0 * sinpi_squared(v + 1 / pi))
+    v = 0.25 * (z[-1] - 1.0)
+    return value + v * v * (1.0 + sinpi_squared(2.0 * v))
+
+
+@reduction
+def lunacek(t: Vector, c: Vector) -> Lanes:
+    """Two funnels in t, and Rastrigin's cosines in c."""
+    n = len(t)
+    s = 1.0 - 1.0 / (2.0 * sqrt(n + 20.0) - 8.2)
+    mu = -sqrt(5.25 / s)
+    near = far = cosines = 0.0
+    for i in range(n):
+        near += square(t[i])
+        far += square(t[i] + (2.5 - mu))
+        cosines += cos2pi(c[i])
+    return minimum(near, n + s * far) + 10.0 * (n - cosines)
