@@ -1,0 +1,1 @@
+"""Statistics, tables and figures from tidy tables of runs. `report.Report` is the way in."""
