@@ -1,0 +1,175 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from delab.algorithms import streams
+from delab.algorithms.archive import Archive
+from delab.algorithms.eigen import cross_in_basis, eigenvectors
+from delab.algorithms.frameworks.covariance import principal_axes
+from delab.algorithms.operators import (
+    binomial,
+    donors,
+    exponential,
+    repair,
+    rotated_donors,
+    share_of,
+)
+from delab.algorithms.variant import Plan, Variant
+
+seeds = st.integers(0, 2**32)
+
+
+def stream(seed=1):
+    return np.array([seed], np.uint64)
+
+
+def test_stream_is_splitmix64():
+    # The generator's published first outputs for the seed 1234567.
+    known = [6457827717110365317, 3203168211198807973, 9817491932198370423]
+    expected = [(bits >> 11) * 2.0**-53 for bits in known]
+    one_by_one = stream(1234567)
+    assert [streams.uniform(one_by_one) for _ in known] == expected
+    assert list(streams.uniforms(stream(1234567), 3)) == expected
+
+
+@pytest.mark.parametrize(("draw", "law"), [("normal", stats.norm), ("cauchy", stats.cauchy)])
+def test_draws_follow_their_distribution_into_the_tails(draw, law):
+    state = stream()
+    sample = np.array([getattr(streams, draw)(state, 2.0, 3.0) for _ in range(200_000)])
+    assert stats.kstest(sample, law(2, 3).cdf).pvalue > 0.001
+    beyond = np.count_nonzero(abs(sample - 2) > 3 * 3.5)
+    assert stats.binomtest(beyond, len(sample), 2 * law.sf(3.5)).pvalue > 0.001
+
+
+@given(seeds, st.integers(6, 40), st.integers(1, 5))
+def test_donors_differ_from_each_other_and_from_the_target(seed, n, count):
+    for target, row in enumerate(donors(stream(seed), n, count, False)):
+        assert len({target, *row}) == count + 1
+        assert 0 <= row.min() <= row.max() < n
+
+
+def test_donors_are_uniform():
+    state = stream()
+    first_target = np.array([donors(state, 6, 3, False)[0] for _ in range(5000)])
+    for column in first_target.T:
+        assert stats.chisquare(np.bincount(column)[1:]).pvalue > 0.001
+
+
+@given(seeds, st.integers(11, 60))
+def test_rotated_donors_are_distinct_permutations(seed, n):
+    r = rotated_donors(stream(seed), n)
+    assert all(len(set(row)) == 5 for row in r)
+    assert (np.sort(r, axis=0) == np.arange(n)[:, None]).all()
+
+
+def taken(crossover, rate, *extra, n=20_000, dim=10):
+    parents, mutants = np.zeros((n, dim)), np.ones((n, dim))
+    return crossover(stream(), parents, np.arange(n), mutants, np.full(n, rate), *extra)
+
+
+@pytest.mark.parametrize("rate", [0.0, 0.1, 0.9, 1.0])
+def test_crossovers_take_their_expected_number_of_coordinates(rate):
+    expected = [
+        (taken(binomial, rate, True), 1 + 9 * rate),
+        (taken(binomial, rate, False), 10 * rate + (1 - rate) ** 10),
+        (taken(exponential, rate), sum(rate**k for k in range(10))),
+    ]
+    for mask, mean in expected:
+        assert mask.sum(axis=1).min() >= 1
+        assert mask.mean(axis=0) == pytest.approx(mean / 10, abs=0.015)
+
+
+def test_exponential_crossover_takes_one_cyclic_stretch():
+    mask = taken(exponential, 0.7)
+    assert (mask != np.roll(mask, 1, axis=1)).sum(axis=1).max() == 2
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("midpoint", [55, -40, 7, 70]),
+        ("reflect", [70, -90, 7, -100]),
+        ("clip", [100, -100, 7, 100]),
+        ("none", [130, -110, 7, 500]),
+    ],
+)
+def test_repair_worked_example(population, rule, expected):
+    v = np.array([[130.0, -110, 7, 500]])
+    repair(rule, population([[0, 0, 0, 0], [10, 20, 30, 40]]), np.array([1]), v)
+    assert v.tolist() == [expected]
+
+
+def test_redraw_is_uniform_and_spares_what_is_inside(population):
+    v = np.tile([130.0, 7.0], (2000, 1))
+    repair("redraw", population([[0, 0]]), np.array([0]), v)
+    assert stats.kstest(v[:, 0], stats.uniform(-100, 200).cdf).pvalue > 0.001
+    assert (v[:, 1] == 7).all()
+
+
+def test_halves_round_up():
+    assert [share_of(n, 0.05, least=2) for n in (10, 50, 90)] == [2, 3, 5]
+
+
+@pytest.mark.parametrize("ties_win", [True, False])
+def test_selection_worked_example(population, ties_win):
+    pop = population([[0], [1], [2], [3]], [5, 5, 5, np.inf], ties_win)
+    pop.failures[:] = 7
+    u = np.arange(10.0, 18)[:, None]
+    fu = np.array([4, 5, 6, np.inf, 3, 5, np.nan, np.inf])
+    outcome = pop.select(u, fu, pop.everyone, np.ones(4, bool))
+    assert pop.x.ravel().tolist() == [14, 11 if ties_win else 1, 2, 3]
+    assert outcome.won.tolist() == [True, ties_win, False, False]
+    assert outcome.gain.tolist() == [2, 0, 0, 0]
+    assert pop.failures.tolist() == [0, 0, 8, 8]
+    assert pop.beaten[0] == 0
+
+
+def test_shuffle_keeps_each_individual_whole(population):
+    pop = population(np.arange(20.0)[:, None])
+    pop.failures[:] = np.arange(20)
+    pop.shuffle()
+    assert sorted(pop.f) == list(range(20)) != list(pop.f)
+    assert (pop.x[:, 0] == pop.f).all() and (pop.failures == pop.f).all()
+
+
+def test_archive_drops_duplicates_and_keeps_its_capacity():
+    archive = Archive(capacity=3, newcomers=4, dim=2)
+    x = np.array([[1.0, 2], [2, 1], [1, 2], [9, 9]])
+    archive.merge(stream(), x, np.array([1.0, 1, 1, 0]))
+    assert archive.rows[: archive.size].tolist() == [[1, 2], [2, 1]]
+    archive.merge(stream(), x + 10, np.ones(4))
+    assert archive.size == 3 == len(np.unique(archive.rows[:3], axis=0))
+
+
+@given(seeds, st.integers(1, 40), st.integers(0, 45), st.sampled_from([1e-250, 1, 1e200]))
+def test_eigenvectors_diagonalise_singular_and_ill_conditioned_matrices(seed, n, rank, scale):
+    rng = np.random.default_rng(seed)
+    points = rng.normal(size=(rank, n)) * 10 ** rng.uniform(-8, 0, (rank, 1))
+    C = points.T @ points
+    B = eigenvectors(C * scale)
+    tolerance = 1e-13 * np.abs(C).max()
+    assert np.allclose(B.T @ B, np.eye(n), rtol=0, atol=1e-13)
+    assert np.abs(np.triu(B.T @ C @ B, 1)).max() <= tolerance
+    assert np.abs(np.sort(np.diag(B.T @ C @ B)) - np.linalg.eigvalsh(C)).max() <= tolerance * n
+
+
+@given(seeds)
+def test_eigenbasis_crossover_is_rotation_invariant(population, seed):
+    rng = np.random.default_rng(seed)
+    x, v = rng.normal(size=(2, 30, 6)) * [1, 2, 4, 8, 16, 32]
+    rotation = stats.ortho_group.rvs(6, random_state=rng)
+
+    def trials(x, v, in_eigenbasis):
+        pop = population(x)
+        B = principal_axes(x) if in_eigenbasis else np.eye(6)
+        B = B[:, np.argsort((x @ B).var(axis=0))]  # the same draws must meet the same axes
+        return cross_in_basis(
+            Variant(), pop, Plan(pop.everyone, np.ones(30), np.full(30, 0.5)), v, B
+        )
+
+    assert np.allclose(trials(x @ rotation, v @ rotation, True), trials(x, v, True) @ rotation)
+    assert not np.allclose(
+        trials(x @ rotation, v @ rotation, False), trials(x, v, False) @ rotation
+    )
