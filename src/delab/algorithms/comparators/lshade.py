@@ -1,0 +1,137 @@
+"""L-SHADE, which is SHADE with a shrinking population, and its refinement jSO.
+
+R. Tanabe and A. Fukunaga, IEEE Congress on Evolutionary Computation (2014), in their corrected
+release 1.0.1. J. Brest, M. Sepesy Maučec and B. Bošković, the same congress (2017). Both follow
+their authors' programs where those differ from the papers.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+
+from delab.algorithms.methods import register
+from delab.algorithms.operators import share_of
+from delab.algorithms.options import Between, Count, Share, by_dim
+from delab.algorithms.population import Outcome, Population
+from delab.algorithms.streams import Stream, below
+from delab.algorithms.variant import Plan
+from delab.algorithms.variants.jade import ArchiveRate, current_to_pbest, draw_CR, draw_F
+from delab.algorithms.variants.shade import SHADE
+from delab.arrays import Floats, Ints
+from delab.jit import kernel
+
+FINAL_SIZE = 4
+TERMINAL = -1.0  # in place of a mean CR: use CR = 0
+
+
+@register("l-shade", "L-SHADE")
+@dataclass
+class LSHADE(SHADE):
+    np: Count = by_dim(lambda D: 18 * D)  # at first
+    h: Count = 5
+    archive_rate: ArchiveRate = 1.4
+    p: Share = 0.11
+    archived: Literal["parent", "trial"] = "parent"  # release 1.0.0 stores the trial
+
+    def plan(self, pop: Population) -> Plan:
+        F, CR = _draw_parameters(pop.run.stream, len(pop), self.M_F, self.M_CR)
+        return Plan(pop.everyone, F, CR, F_best=F)
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        return current_to_pbest(pop, plan, self.pick_pbest(pop), self.archive)
+
+    def pick_pbest(self, pop: Population) -> Ints:
+        return _pick(pop.run.stream, pop.f.argsort(), share_of(len(pop), self.p, least=2), True)
+
+    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+        stored = pop.beaten if self.archived == "parent" else pop.x
+        self.archive.overwrite(pop.run.stream, stored, pop.gain)
+        mean_F, mean_CR = _lehmer_means(plan.F, plan.CR, outcome.gain)
+        if mean_F > 0:
+            self.remember(mean_F, mean_CR)
+            self.cell = (self.cell + 1) % self.h
+        size = int(self.np + (FINAL_SIZE - self.np) * pop.run.progress + 0.5)
+        if size < len(pop):
+            self.shrink(pop, size)
+
+    def remember(self, mean_F: float, mean_CR: float) -> None:
+        self.M_F[self.cell], self.M_CR[self.cell] = mean_F, mean_CR
+
+    def shrink(self, pop: Population, size: int) -> None:
+        pop.keep(pop.f.argsort()[:size])
+        self.archive.capacity = int(self.archive_rate * size)
+        self.archive.size = min(self.archive.size, self.archive.capacity)
+
+
+@register("jso", "jSO")
+@dataclass
+class JSO(LSHADE):
+    np: Count = by_dim(lambda D: round(25 * math.sqrt(D) * math.log(max(D, 2))))
+    h: Annotated[int, Between(2, 1e6)] = 5
+    archive_rate: ArchiveRate = 1.0
+    p: Share = 0.25  # at first; it falls to half of that
+
+    def start(self, pop: Population) -> None:
+        super().start(pop)
+        self.M_F[:], self.M_CR[:] = 0.3, 0.8
+        self.M_F[-1] = self.M_CR[-1] = 0.9
+        self.p_now = self.p
+
+    def plan(self, pop: Population) -> Plan:
+        plan, t = super().plan(pop), pop.run.progress
+        if t < 0.5:
+            plan.CR = np.maximum(plan.CR, 0.7 if t < 0.25 else 0.6)
+        if t < 0.6:
+            plan.F = np.minimum(plan.F, 0.7)
+        plan.F_best = plan.F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
+        return plan
+
+    def pick_pbest(self, pop: Population) -> Ints:
+        top = share_of(len(pop), self.p_now, least=2)
+        return _pick(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5)
+
+    def remember(self, mean_F: float, mean_CR: float) -> None:
+        if self.cell < self.h - 1:  # the last cell keeps its 0.9, and its turn is lost
+            super().remember(
+                (self.M_F[self.cell] + mean_F) / 2, (self.M_CR[self.cell] + mean_CR) / 2
+            )
+
+    def shrink(self, pop: Population, size: int) -> None:
+        super().shrink(pop, size)
+        self.p_now = self.p * (1 - pop.run.progress / 2)
+
+
+@kernel
+def _draw_parameters(stream: Stream, n: int, M_F: Floats, M_CR: Floats) -> tuple[Floats, Floats]:
+    F, CR = np.empty(n), np.empty(n)
+    for i in range(n):
+        cell = below(stream, len(M_F))
+        CR[i] = 0.0 if M_CR[cell] < 0 else draw_CR(stream, M_CR[cell])
+        F[i] = draw_F(stream, M_F[cell])
+    return F, CR
+
+
+@kernel
+def _pick(stream: Stream, ranking: Ints, top: int, target_allowed: bool) -> Ints:
+    pbest = np.empty_like(ranking)
+    for i in range(len(ranking)):
+        pbest[i] = ranking[below(stream, top)]
+        while pbest[i] == i and not target_allowed:
+            pbest[i] = ranking[below(stream, top)]
+    return pbest
+
+
+@kernel
+def _lehmer_means(F: Floats, CR: Floats, gain: Floats) -> tuple[float, float]:
+    """Of the successful F and CR, weighted by their gains; zeros if nothing was gained."""
+    total = gain.sum()
+    if total == 0:
+        return 0.0, 0.0
+    sum_F, sum_F2, sum_CR, sum_CR2 = 0.0, 0.0, 0.0, 0.0
+    for i in range(len(gain)):
+        w = gain[i] / total
+        sum_F, sum_F2 = sum_F + w * F[i], sum_F2 + w * F[i] ** 2
+        sum_CR, sum_CR2 = sum_CR + w * CR[i], sum_CR2 + w * CR[i] ** 2
+    return sum_F2 / sum_F, sum_CR2 / sum_CR if sum_CR > 0 else TERMINAL
