@@ -1,0 +1,5 @@
+import sys
+
+from delab.cli import main
+
+sys.exit(main())

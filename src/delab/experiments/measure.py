@@ -1,0 +1,92 @@
+"""One run: its seed, and what is kept of it.
+
+Every stored run depends on this file, so a change to its code makes them all stale.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from delab.algorithms.loop import solve
+from delab.algorithms.methods import Method
+from delab.arrays import Floats, Ints
+from delab.problems import problem
+
+TARGETS = tuple(float(f"1e{exponent}") for exponent in range(3, -10, -1))
+
+# In thousandths of the budget. The dense trace holds the short one, and so can stand in for it.
+_SHORT = (0, 10, 20, 30, 50, *range(100, 1001, 100))
+_DENSE = (0, 1, 2, 5, *range(10, 1001, 10))
+
+_problem = cache(problem)
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that decides a run. `delab equate` sends these fields to older revisions too."""
+
+    method: str
+    options: dict[str, Any]
+    suite: str
+    function: int | str
+    dim: int
+    max_evals: int
+    start: tuple[float, float] | None
+    seed: int
+    run: int = 1
+    detail: bool = False
+
+
+def seeds(job: Job) -> list[np.random.SeedSequence]:
+    """For the algorithm and for the noise. The method plays no part, so runs are paired."""
+    name = f"{job.seed}/{job.suite}/{job.function}/{job.dim}/{job.run}"
+    entropy = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16], "big")
+    return np.random.SeedSequence(entropy).spawn(2)
+
+
+def checkpoints(max_evals: int, detail: bool) -> Ints:
+    thousandths = np.array(_DENSE if detail else _SHORT, dtype=np.int64)
+    return np.unique(np.maximum(1, thousandths * max_evals // 1000))
+
+
+def _coarse(values: Floats) -> Floats:
+    """Rounded up to 21 bits: half the bytes of a double, with all of its range."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.ceil(np.ldexp(fraction, 21)), exponent - 21)
+
+
+def _as_json(diagnostics: dict[str, Floats]) -> str:
+    return json.dumps({k: [float(f"{x:.5g}") for x in v] for k, v in diagnostics.items()})
+
+
+def measure(method: Method, job: Job) -> dict[str, Any]:
+    benchmark = _problem(job.suite, job.function, job.dim)
+    search_seed, noise_seed = seeds(job)
+    trace_evals = checkpoints(job.max_evals, job.detail)
+    result = solve(
+        method.build(job.dim),
+        benchmark.objective(noise_seed),
+        benchmark.bounds,
+        max_evals=job.max_evals,
+        seed=search_seed,
+        bounded=benchmark.bounded,
+        start=None if job.start is None else np.tile(job.start, (job.dim, 1)),
+        sample_at=trace_evals if job.detail else (),
+    )
+    evals, best = result.history
+    trace = np.append(np.inf, best)[np.searchsorted(evals, trace_evals, side="right")]
+    reached = [] if benchmark.f_opt is None else [t for t in TARGETS if np.any(best < t)]
+    low, high = benchmark.bounds.T
+    return {
+        "error": float(result.fun),
+        "feasible": not benchmark.bounded or bool(np.all((low <= result.x) & (result.x <= high))),
+        "nfev": int(result.nfev),
+        "hits": [int(evals[np.argmax(best < target)]) for target in reached],
+        "trace_evals": trace_evals.tolist(),
+        "trace": _coarse(trace).tolist(),
+        "diagnostics": _as_json(result.diagnostics) if job.detail else None,
+    }
