@@ -61,7 +61,7 @@ studies:
         dims: [30]
       other_algorithms: # Tables 5-7
         methods: [clpso, cma-es, gl-25, cobide]
-        options_for: {cma-es: {report: last}}
+        options_for: {cma-es: {report: last}, clpso: {stop: generations}}
         suites: [cec2005]
         dims: [30]
       components: # Table 8
@@ -151,12 +151,12 @@ studies:
         dims: [100]
       rivals: # Tables 4-6
         methods: [jadeep, dcma-ea, cma-es, de/best/2/bin, sade, code, saepsde, sansde]
-        options_for: {dcma-ea: {repair: none}}
+        options_for: {dcma-ea: &as_fitted {init: unit, repair: none}}
         suites: [cec2013]
         dims: [30]
       potentials: # Table 7
         methods: [code, sade, saepsde, sansde, cma-es, de/best/2/bin, dcma-ea, jade, jadeep]
-        options_for: {jadeep: {np: 30}, dcma-ea: {repair: none}}
+        options_for: {jadeep: {np: 30}, dcma-ea: *as_fitted}
         suites: [cec2011]
         functions: [lennard_jones, tersoff_si_c]
         max_evals: 150000

@@ -31,7 +31,7 @@ def test_stream_is_splitmix64():
     expected = [(bits >> 11) * 2.0**-53 for bits in known]
     one_by_one = stream(1234567)
     assert [streams.uniform(one_by_one) for _ in known] == expected
-    assert list(streams.uniforms(stream(1234567), 3)) == expected
+    assert list(streams.words(stream(1234567), 6).view(np.uint64)) == known
 
 
 @pytest.mark.parametrize(("draw", "law"), [("normal", stats.norm), ("cauchy", stats.cauchy)])

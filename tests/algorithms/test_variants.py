@@ -35,7 +35,7 @@ def weights(mutant):
 def generation(host, pop, values):
     """One generation in which `values(plan)` are the values of the trials."""
     plan = host.plan(pop)
-    result = pop.select(host.mutate(pop, plan), values(plan), plan.target, plan.F < np.inf)
+    result = pop.select(host.mutate(pop, plan), values(plan), plan.target, np.inf > plan.F)
     host.learn(pop, plan, result)
     return plan
 

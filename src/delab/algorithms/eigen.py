@@ -102,14 +102,16 @@ def _diagonalise(d: Floats, e: Floats, Qt: Floats) -> None:
         shift = d[last] - coupling / (gap + math.copysign(math.sqrt(gap**2 + coupling), gap))
         x, bulge = d[first] - shift, e[first]
         for k in range(first, last):
-            r = math.sqrt(x * x + bulge * bulge)
-            c, s = (x / r, bulge / r) if r > 1e-150 else (1.0, 0.0)
+            # Each step waits for the last, so the root and the division run side by side.
+            square = x * x + bulge * bulge
+            r, inverse = math.sqrt(square), 1 / square
+            c, s = (x * inverse * r, bulge * inverse * r) if square > 1e-290 else (1.0, 0.0)
             if k > first:
                 e[k - 1] = r
             t = s * (d[k + 1] - d[k]) + 2 * c * e[k]
             d[k] += s * t
             d[k + 1] -= s * t
-            x = e[k] = c * t - e[k]
+            e[k] = x = c * t - e[k]
             bulge = s * e[k + 1]
             e[k + 1] *= c
             for j in range(Qt.shape[1]):

@@ -22,8 +22,9 @@ class Evolution(Optimizer):
         raw_mutants = any(framework.raw_mutants for framework in frameworks)
         x = run.first_points(host.np)
         pop = Population.of(run, x, (yield x), host.ties_win)
-        for part in (host, *frameworks):
-            part.start(pop)
+        host.start(pop)
+        for framework in frameworks:
+            framework.start(pop)
 
         while True:
             plan = host.plan(pop)
@@ -56,7 +57,7 @@ class Evolution(Optimizer):
         return self.host.np
 
     def diagnostics(self) -> dict[str, float]:
-        parts = (self.host, *self.frameworks)
+        parts: list[Variant | Framework] = [self.host, *self.frameworks]
         return {name: value for part in parts for name, value in part.diagnostics().items()}
 
 

@@ -3,7 +3,7 @@
 import pkgutil
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
@@ -111,7 +111,7 @@ def _is_built_in(part: type) -> bool:
 
 
 def _check_registration(name: str, part: type) -> None:
-    if not is_dataclass(part):
+    if not hasattr(part, "__dataclass_fields__"):
         raise ValueError(f"{part.__name__} must be a dataclass: put @dataclass under @register")
     if _is_built_in(part):
         return
@@ -122,11 +122,12 @@ def _check_registration(name: str, part: type) -> None:
         name in _METHODS and _is_built_in(_METHODS[name].core)
     ):
         raise ValueError(f"method id {name!r} is taken by a built-in method or prefix")
+    options = annotations_of(part)
     if not issubclass(part, Variant | Optimizer):
         raise ValueError(f"{part.__name__} must derive from delab.Variant")
-    if issubclass(part, Variant) and "np" not in annotations_of(part):
+    if issubclass(part, Variant) and "np" not in options:
         raise ValueError(f"{part.__name__} needs a population size, such as `np: int = 50`")
-    for option in annotations_of(part):
+    for option in options:
         if not hasattr(part, option):
             raise ValueError(f"option {option} of {part.__name__} needs a plain default value")
 

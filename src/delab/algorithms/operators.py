@@ -5,7 +5,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, below, permutation, uniform, uniforms
+from delab.algorithms.streams import Stream, below, permutation, uniform, words
 from delab.arrays import Floats, Ints
 from delab.jit import inline, kernel
 
@@ -65,11 +65,11 @@ def binomial(
     Some programs force that coordinate only when they took no other: `always_force=False`.
     """
     n, D = v.shape
-    u = uniforms(stream, n * D).reshape(n, D)  # each draw gives way to the coordinate it decides
+    u, draws = np.empty_like(v), words(stream, n * D)[: n * D].reshape(n, D)
     for i in range(n):
-        t, rate, taken = target[i], CR[i], 0
+        t, rate, taken = target[i], CR[i] * 2.0**32, 0
         for j in range(D):
-            take, mutant, parent = u[i, j] < rate, v[i, j], x[t, j]
+            take, mutant, parent = draws[i, j] < rate, v[i, j], x[t, j]
             u[i, j] = mutant if take else parent
             taken += take
         if always_force or taken == 0:
@@ -111,6 +111,11 @@ def repair(rule: Repair, pop: Population, target: Ints, v: Floats) -> None:
 
 
 @inline
+def _clip(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+@inline
 def _any_outside(v: Floats, i: int, lower: Floats, upper: Floats) -> bool:
     outside = 0
     for j in range(v.shape[1]):
@@ -122,23 +127,25 @@ def _any_outside(v: Floats, i: int, lower: Floats, upper: Floats) -> bool:
 def _repair(
     rule: int, stream: Stream, lower: Floats, upper: Floats, x: Floats, target: Ints, v: Floats
 ) -> None:
+    D = v.shape[1]
     for i in range(len(v)):
         if not _any_outside(v, i, lower, upper):
             continue
-        t = target[i % len(target)]
-        for j in range(v.shape[1]):
-            value, low, high = v[i, j], lower[j], upper[j]
-            if low <= value <= high:
-                continue
-            bound = low if value < low else high
-            if rule == _MIDPOINT:
-                v[i, j] = (x[t, j] + bound) / 2
-            elif rule == _REFLECT:
-                v[i, j] = min(max(2 * bound - value, low), high)
-            elif rule == _REDRAW:
-                v[i, j] = min(low + uniform(stream) * (high - low), high)
-            else:
-                v[i, j] = bound
+        if rule == _MIDPOINT:
+            t = target[i % len(target)]
+            for j in range(D):
+                bound = _clip(v[i, j], lower[j], upper[j])
+                halfway = (x[t, j] + bound) / 2
+                v[i, j] = bound if bound == v[i, j] else halfway
+        elif rule == _REFLECT:
+            for j in range(D):
+                bound = _clip(v[i, j], lower[j], upper[j])
+                v[i, j] = _clip(2 * bound - v[i, j], lower[j], upper[j])
+        else:
+            for j in range(D):
+                if rule == _REDRAW and not lower[j] <= v[i, j] <= upper[j]:
+                    v[i, j] = lower[j] + uniform(stream) * (upper[j] - lower[j])
+                v[i, j] = _clip(v[i, j], lower[j], upper[j])
 
 
 def share_of(count: int, share: float, least: int) -> int:

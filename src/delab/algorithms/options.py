@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from functools import cache
-from numbers import Real
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 Value = bool | int | float | str
@@ -76,7 +75,7 @@ def checked(name: str, value: Any, annotation: Any) -> Value:
         raise ValueError(f"option {name} must be annotated as int, float, bool, str or Literal")
     if (
         isinstance(given, bool)
-        or not isinstance(given, Real)
+        or not isinstance(given, int | float)
         or not abs(given) < 1e300
         or annotation(given) != given
         or (limits and not limits.low <= given <= limits.high)

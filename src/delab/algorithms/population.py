@@ -47,9 +47,11 @@ class Population:
 
     def group(self, rows: slice | Ints) -> "Population":
         """Some individuals as a population. With a slice, it shares its arrays with this one."""
-        columns = (self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten)
-        x, f, ties_win, failures, gain, beaten = (column[rows] for column in columns)
-        return Population(self.run, x, f, ties_win, failures, gain, beaten, np.arange(len(f)))
+        f = self.f[rows]
+        return Population(
+            self.run, self.x[rows], f, self.ties_win[rows], self.failures[rows],
+            self.gain[rows], self.beaten[rows], np.arange(len(f)),
+        )  # fmt: skip
 
     def keep(self, rows: Ints) -> None:
         """Drop all other individuals."""
@@ -67,12 +69,12 @@ class Population:
         `u` holds one or more blocks of len(target) trials. The earlier trial wins a tie between
         trials, and one whose value is NaN or infinite never wins.
         """
-        winner, gain = np.empty(len(target), np.bool_), np.empty(len(target))
+        won, gain = np.empty(len(target), np.bool_), np.empty(len(target))
         _select(
             self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten,
-            u, fu, target, tried, winner, gain,
+            u, fu, target, tried, won, gain,
         )  # fmt: skip
-        return Outcome(tried, winner, gain)
+        return Outcome(tried, won, gain)
 
 
 @kernel
@@ -116,5 +118,6 @@ def _select(
             for j in range(x.shape[1]):
                 beaten[i, j] = x[i, j]
                 x[i, j] = u[t, j]
-            if tried[t % rows]:
-                row_won[t % rows], row_gain[t % rows] = True, gain[i]
+            row = t if t < rows else t % rows
+            if tried[row]:
+                row_won[row], row_gain[row] = True, gain[i]

@@ -43,14 +43,23 @@ def uniform(stream: Stream) -> float:
 
 @kernel
 def uniforms(stream: Stream, count: int) -> Floats:
-    """The next `count` values of `uniform`, drawn as a block."""
-    counter = stream[0]
-    draws = np.empty(count)
+    """A block of uniform draws on [0, 1), in steps of 2⁻³²."""
+    draws, block = words(stream, count), np.empty(count)
     for i in range(count):
+        block[i] = draws[i] * 2.0**-32
+    return block
+
+
+@kernel
+def words(stream: Stream, count: int) -> NDArray[np.uint32]:
+    """A block of at least `count` uniform integers below 2³², two from each hash."""
+    counter = stream[0]
+    draws = np.empty((count + 1) // 2, np.uint64)
+    for i in range(len(draws)):
         counter += _STEP
-        draws[i] = _unit(_hash(counter))
+        draws[i] = _hash(counter)
     stream[0] = counter
-    return draws
+    return draws.view(np.uint32)
 
 
 @inline

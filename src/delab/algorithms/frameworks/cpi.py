@@ -26,8 +26,8 @@ class CPI(Framework):
 
     def start(self, pop: Population) -> None:
         self.C = np.eye(pop.run.dim)
-        self.m = pop.run.rng.uniform(*pop.run.start.T)
-        self.pairs = self.eigen_better = 0
+        self.m = pop.run.rng.uniform(pop.run.start[:, 0], pop.run.start[:, 1])
+        self.pairs, self.eigen_better = 0, 0
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
         v = trials.v
@@ -42,7 +42,7 @@ class CPI(Framework):
     def learn(self, pop: Population, u: Floats, fu: Floats, outcome: Outcome) -> None:
         n = len(u) // 2
         self.pairs += n
-        self.eigen_better += np.count_nonzero(fu[n:] < fu[:n])
+        self.eigen_better += int(np.count_nonzero(fu[n:] < fu[:n]))
 
         NP = min(n, len(pop))
         w, NP_eff = _weights(NP)
