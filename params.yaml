@@ -124,8 +124,8 @@ studies:
         suites: [cec2014]
         dims: [100]
       cec2014_50d: # four columns of Table 4 seem to be 50-D results
-        methods: [aepd-jade, de-vns, rank-jde, sinde]
-        options_for: {aepd-jade: {repair: none}}
+        methods: [aepd-jade, de-vns, rank-jde, sinde, mpede, edev] # the last two as a control
+        options_for: *table_4
         suites: [cec2014]
         dims: [50]
       figure_1:

@@ -1,0 +1,76 @@
+"""Start-up time, and how `delab run` scales with workers, runs and budget. Needs idle cores."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+
+FIRST_RESULT = """
+import delab
+delab.minimize(delab.problem("cec2014", 30, dim=30), method="cpi-jade", max_evals=10_000, seed=1)
+"""
+STUDY = """
+seed: 1
+max_hours: 1
+studies:
+  scaling:
+    runs: {runs}
+    experiments:
+      only:
+        methods: [jde, cpi-jade]
+        suites: [cec2014]
+        functions: [1, 9, 17, 23]
+        dims: [30]
+        max_evals: {max_evals}
+"""
+
+
+def watched(command, **options):
+    """Wall seconds, and the most memory in MB that one of the command's processes held."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, **options)
+    while process.poll() is None:
+        try:
+            peak = max([peak, *(child.memory_info().rss for child in process.children())])
+            process.wait(0.25)
+        except (psutil.NoSuchProcess, psutil.TimeoutExpired):
+            continue
+    if process.returncode:
+        raise SystemExit(f"{command} failed")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def study(workers, runs, max_evals):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "params.yaml").write_text(STUDY.format(runs=runs, max_evals=max_evals))
+        command = [sys.executable, "-m", "delab", "run", "--workers", str(workers)]
+        seconds, memory = watched(command, cwd=folder, stderr=subprocess.DEVNULL)
+    print(
+        f"{workers} worker(s), {8 * runs} runs of {max_evals:,} evaluations: "
+        f"{seconds:.1f} s, {memory:.0f} MB a worker",
+        flush=True,
+    )
+    return seconds
+
+
+def main():
+    with tempfile.TemporaryDirectory() as cache:
+        for state in ("cold", "warm"):
+            environment = os.environ | {"DELAB_CACHE_DIR": cache}
+            seconds, _ = watched([sys.executable, "-c", FIRST_RESULT], env=environment)
+            print(f"First result with a {state} kernel cache: {seconds:.1f} s", flush=True)
+    study(1, 1, 1_000)  # fills the usual kernel cache
+    base = study(1, 4, 300_000)
+    more_runs, more_budget = study(1, 40, 300_000), study(1, 4, 3_000_000)
+    two_workers = study(2, 40, 300_000)
+    print(f"Ten times the runs: {more_runs / base:.1f} times as long")
+    print(f"Ten times the budget: {more_budget / base:.1f} times as long")
+    print(f"Two workers: {more_runs / two_workers:.2f} times as fast as one")
+
+
+if __name__ == "__main__":
+    main()

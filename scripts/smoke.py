@@ -1,0 +1,40 @@
+"""Run the whole pipeline at a tiny scale in build/smoke, starting from no stored runs."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+from ruamel.yaml import YAML
+
+ROOT = Path(__file__).resolve().parents[1]
+SMOKE = ROOT / "build" / "smoke"
+LIMIT = {"runs": 2, "functions": 4, "grid": 3, "budget": 0.02}
+
+
+def main() -> None:
+    shutil.rmtree(SMOKE, ignore_errors=True)
+    SMOKE.mkdir(parents=True)
+    yaml = YAML(typ="safe")
+    yaml.sort_base_mapping_type_on_output = False
+    params = yaml.load(ROOT / "params.yaml")
+    for study in params["studies"].values():
+        study["limit"] = dict(LIMIT)
+    params["plugins"] = [str(ROOT / plugin) for plugin in params.get("plugins") or []]
+    yaml.dump(params, SMOKE / "params.yaml")
+
+    for folder in ("src", "notebooks", "data/published", "data/cec"):
+        if (ROOT / folder).exists():
+            shutil.copytree(ROOT / folder, SMOKE / folder)
+    for file in ("dvc.yaml", ".dvcignore", ".dvc/config"):
+        (SMOKE / file).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / file, SMOKE / file)
+
+    environment = os.environ | {"DELAB_CEC_DIR": str(SMOKE / "data" / "cec")}
+    for command in ("dvc config --local core.no_scm true", "dvc repro"):
+        subprocess.run(command.split(), cwd=SMOKE, env=environment, check=True)
+    print(f"The smoke reports are in {SMOKE / 'reports'}")
+
+
+if __name__ == "__main__":
+    main()
