@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import inline
 from delab.problems.base import Definition
 from delab.problems.elementary import exp
 from delab.problems.formula import Formula, Point, reduction, stack, transform
@@ -19,29 +18,29 @@ Form = Callable[[Formula, Floats, Any, Any], Formula]
 Site = tuple[Floats, Any, Any]  # those last three arguments
 
 
-@inline
-def _squared_distance(x: Vector, centres: Floats, k: int) -> Lanes:
-    centre = centres[k * len(x) :]
-    value = 0.0
-    for i in range(len(x)):
-        value += square(x[i] - centre[i])
-    return value
-
-
 @transform
-def blend_weights(out: Vector, x: Vector, centres: Floats, sigma: Floats) -> None:
-    """The weights of CEC2013, CEC2014 and CEC2017."""
+def _squared_distances(out: Vector, x: Vector, centres: Floats) -> None:
     for k in range(len(out)):
-        d = _squared_distance(x, centres, k)
-        out[k] = where(d == 0.0, 1e99, exp(d * (-0.5 / (len(x) * sigma[k] ** 2))) / sqrt(d))
+        centre = centres[k * len(x) :]
+        value = 0.0
+        for i in range(len(x)):
+            value += square(x[i] - centre[i])
+        out[k] = value
 
 
 @transform
-def mix_weights(out: Vector, x: Vector, centres: Floats, sigma: Floats) -> None:
-    """The weights of CEC2005."""
+def blend_weights(out: Vector, distances: Vector, decay: Floats) -> None:
+    """The weights of CEC2013, CEC2014 and CEC2017, of the squared distances and 1/(2Dσ²)."""
+    for k, d in enumerate(distances):
+        out[k] = where(d == 0.0, 1e99, exp(-decay[k] * d) / sqrt(d))
+
+
+@transform
+def mix_weights(out: Vector, distances: Vector, decay: Floats) -> None:
+    """The weights of CEC2005, likewise."""
     top = 0.0
-    for k in range(len(out)):
-        out[k] = exp(_squared_distance(x, centres, k) * (-0.5 / (len(x) * sigma[k] ** 2)))
+    for k, d in enumerate(distances):
+        out[k] = exp(-decay[k] * d)
         top = maximum(top, out[k])
     damping = 1.0 - square(top * square(square(top)))  # 1 - top^10
     for k in range(len(out)):
@@ -62,8 +61,8 @@ def _weighted_mean(values: Vector, weights: Vector) -> Lanes:
 def compose(
     x: Formula, values: Formula, weights: Callable[..., Formula], centres: Any, sigma: Any
 ) -> Formula:
-    widths = np.array(sigma, dtype=np.float64)
-    return _weighted_mean(values, weights(x, np.ravel(centres), widths, size=values.size))
+    distances = _squared_distances(x, np.ravel(centres), size=values.size)
+    return _weighted_mean(values, weights(distances, 1 / (2 * x.size * np.square(sigma))))
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """Elementary functions without branches or libm calls, for floats and for Lanes.
 
-A loop over floats that calls them still vectorises. Each reduces its argument and sums a Taylor
-series to double precision. They are as accurate as libm on an argument that is off by an ulp or
-two: the error of sin(x) grows like 2e-16 |x|, that of power(x, y) like 2e-16 |y log x|.
+A loop over floats that calls them still vectorises. Each reduces its argument and evaluates a
+polynomial that is exact to double precision. They are as accurate as libm on an argument that is
+off by an ulp or two: the error of sin(x) grows like 2e-16 |x|, the relative error of
+power(x, y) like 2e-16 |y log x|.
 """
 
 from math import factorial, inf, nan, pi
+
+from numpy.polynomial import Chebyshev, Polynomial
 
 from delab.jit import inline
 from delab.problems.lanes import (
@@ -21,10 +24,20 @@ from delab.problems.lanes import (
     where,
 )
 
-_SIN_PI = tuple((-1) ** k * pi ** (2 * k + 1) / factorial(2 * k + 1) for k in range(11))
-_EXP = tuple(1 / factorial(k) for k in range(2, 14))
-_ATANH = tuple(2 / (2 * k + 1) for k in range(1, 11))
+
+def _economised(taylor: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
+    """A series interpolated at Chebyshev's nodes: as accurate on [low, high] with fewer terms."""
+    nodes = Chebyshev.basis(terms, domain=[low, high]).convert(kind=Polynomial)
+    return tuple((Polynomial(taylor) % nodes).coef.tolist())
+
+
+_SIN_PI = _economised(
+    [(-1) ** k * pi ** (2 * k + 1) / factorial(2 * k + 1) for k in range(14)], 0, 0.25, terms=9
+)
+_EXP = _economised([1 / factorial(k) for k in range(2, 18)], -0.347, 0.347, terms=10)
+_ATANH = _economised([2 / (2 * k + 1) for k in range(1, 15)], 0, 0.0295, terms=7)
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # k * high is exact
+_LN2 = _LN2_HIGH + _LN2_LOW
 _FIELD_OF_ONE = 2.0**52 + 1023
 
 
@@ -45,15 +58,22 @@ def _sin_pi(r: Lanes) -> Lanes:
 
 
 @inline
+def sinpi_unsigned(t: Lanes) -> Lanes:
+    """sin(πt) or its negative, for squaring."""
+    return _sin_pi(fraction(t))
+
+
+@inline
 def sinpi_squared(t: Lanes) -> Lanes:
     """sin²(πt)."""
-    return square(_sin_pi(fraction(t)))
+    return square(sinpi_unsigned(t))
 
 
 @inline
 def cos2pi(t: Lanes) -> Lanes:
     """cos(2πt); exactly 1 at whole numbers."""
-    return 1.0 - 2.0 * sinpi_squared(t)
+    s = sinpi_unsigned(t)
+    return 1.0 - (s + s) * s
 
 
 @inline
@@ -76,7 +96,7 @@ def sin(x: Lanes) -> Lanes:
 @inline
 def exp(x: Lanes) -> Lanes:
     x = minimum(710.0, maximum(-746.0, x))
-    k = rint(x * (1 / (_LN2_HIGH + _LN2_LOW)))
+    k = rint(x * (1 / _LN2))
     r = x - k * _LN2_HIGH - k * _LN2_LOW
     # 2^k comes in two factors, so that the result can overflow and underflow as it should.
     half = 0.5 * k + _FIELD_OF_ONE
@@ -86,15 +106,19 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inline
-def log(x: Lanes) -> Lanes:
-    tiny = x < 2.0**-1022
-    normal = where(tiny, x * 2.0**54, x)
-    m = mantissa(normal)
-    e = exponent_field(normal) - where(tiny, _FIELD_OF_ONE + 54, _FIELD_OF_ONE)
+def log_of_normal(x: Lanes) -> Lanes:
+    """log x for 2^-1022 <= x < inf, and some finite number otherwise."""
+    m, e = mantissa(x), exponent_field(x) - _FIELD_OF_ONE
     high = m > 2.0**0.5
     m, e = where(high, 0.5 * m, m), where(high, e + 1.0, e)
     s = (m - 1.0) / (m + 1.0)  # log m = 2 atanh s
-    finite = e * _LN2_HIGH + (2.0 * s + (s * s * s * _polynomial(s * s, _ATANH) + e * _LN2_LOW))
+    return e * _LN2_HIGH + (2.0 * s + (s * s * s * _polynomial(s * s, _ATANH) + e * _LN2_LOW))
+
+
+@inline
+def log(x: Lanes) -> Lanes:
+    tiny = x < 2.0**-1022
+    finite = log_of_normal(where(tiny, x * 2.0**54, x)) - where(tiny, 54 * _LN2, 0.0)
     return where(x > 0.0, where(x < inf, finite, inf), where(x == 0.0, -inf, nan))
 
 

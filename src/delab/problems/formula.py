@@ -15,7 +15,7 @@ from delab.arrays import Floats
 from delab.jit import compiled
 from delab.problems.lanes import Lanes, Vector, registers
 
-_PANEL = 10  # rows of a matrix multiplied at once: it divides every CEC dimension
+_PANEL = 5  # rows of a matrix multiplied at once: it divides every CEC dimension
 
 # Operations own no memory and are called only from compiled code.
 _operation = compiled(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
@@ -35,13 +35,14 @@ class Formula:
         return self + np.negative(offset)
 
     def __rmul__(self, factor: ArrayLike) -> "Formula":
-        factors = np.full(self.size, factor, float)
-        return self if np.all(factors == 1) else _scale(self, factors)
+        return np.diag(np.full(self.size, factor, float)) @ self
 
     def __rmatmul__(self, matrix: Floats) -> "Formula":
         if np.array_equal(matrix, np.eye(self.size)):
             return self
-        return _multiply(self, *_panels(matrix), size=len(matrix))
+        if np.array_equal(matrix, np.diag(diagonal := np.diag(matrix).copy())):
+            return Linear(self.size, _scale, (self, diagonal), fills=True, matrix=matrix)
+        return Linear(len(matrix), _multiply, (self, *_panels(matrix)), fills=True, matrix=matrix)
 
     def __getitem__(self, span: slice) -> "Formula":
         start, stop, _ = span.indices(self.size)
@@ -77,6 +78,17 @@ class Step(Formula):
     fills: bool  # whether it fills a vector `out`, its first parameter, or returns a scalar
 
 
+@dataclass(frozen=True, eq=False)
+class Linear(Step):
+    """A matrix times a formula. Further matrices and factors are multiplied into it beforehand."""
+
+    matrix: Floats
+
+    def __rmatmul__(self, matrix: Floats) -> Formula:
+        # Without BLAS, whose last digits can depend on its number of threads.
+        return np.einsum("ij,jk->ik", matrix, self.matrix) @ self.operands[0]
+
+
 def stack(scalars: Iterable[Formula]) -> Formula:
     scalars = tuple(scalars)
     return Stack(len(scalars), scalars)
@@ -103,7 +115,7 @@ def _add(out: Vector, z: Vector, offsets: Floats) -> None:
         out[i] = z[i] + offsets[i]
 
 
-@transform
+@_operation
 def _scale(out: Vector, z: Vector, factors: Floats) -> None:
     for i in range(len(z)):
         out[i] = z[i] * factors[i]
@@ -122,11 +134,11 @@ def _panels(matrix: Floats) -> tuple[Floats, Any]:
         rows = np.resize(order[start : start + _PANEL], _PANEL)  # a short panel repeats rows
         columns = np.flatnonzero(matrix[rows].any(axis=0))
         entries.append(matrix[np.ix_(rows, columns)].T.ravel())
-        plan += [len(columns), *columns, *rows]
+        plan += [len(columns), *columns.tolist(), *rows.tolist()]
     return np.concatenate(entries), np.array(plan, dtype=np.uint32)
 
 
-@transform
+@_operation
 def _multiply(out: Vector, z: Vector, entries: Floats, plan: Any) -> None:
     read = entry = 0
     while read < len(plan):

@@ -6,8 +6,17 @@ import numpy as np
 
 from delab.arrays import Floats, Ints
 from delab.jit import inline
-from delab.problems.elementary import cos, cos2pi, exp, power, sin, sinpi_squared
-from delab.problems.formula import Formula, reduction
+from delab.problems.elementary import (
+    cos,
+    cos2pi,
+    exp,
+    log,
+    power,
+    sin,
+    sinpi_squared,
+    sinpi_unsigned,
+)
+from delab.problems.formula import Formula, reduction, transform
 from delab.problems.lanes import (
     Lanes,
     Vector,
@@ -177,15 +186,18 @@ def rastrigin(z: Vector) -> Lanes:
 
 
 @inline
-def _tripled_sines(t: Lanes, terms: int) -> Lanes:
-    """Σ_{k < terms} 0.5^k u_k for u_k = 4 sin²(3^k πt), by u_{k+1} = u_k (3 - u_k)²."""
-    value = u = 4.0 * sinpi_squared(t)
-    weight = 1.0
-    for _ in range(terms - 1):
-        u *= square(3.0 - u)
-        weight *= 0.5
-        value += weight * u
-    return value
+def _tripled_sines(a: Lanes, b: Lanes, terms: int) -> Lanes:
+    """Σ_{k < terms} 0.5^k y_k², y_k = 2 sin(3^k πt), for t = a and t = b together.
+
+    By the triple-angle formula y_{k+1} = y_k (3 - y_k²). Two such chains keep the CPU busy.
+    """
+    ya, yb = 2.0 * sinpi_unsigned(a), 2.0 * sinpi_unsigned(b)
+    horner = 0.0
+    for _ in range(terms):
+        fa, fb = 3.0 - ya * ya, 3.0 - yb * yb
+        horner = 2.0 * horner + (fa + fb)
+        ya, yb = ya * fa, yb * fb
+    return (6.0 * (2**terms - 1) - horner) * 0.5 ** (terms - 1)
 
 
 @reduction
@@ -195,8 +207,9 @@ def weierstrass(z: Vector) -> Lanes:
     A rounding error can grow ninefold with each tripling, so the tenth term starts afresh.
     """
     value = 0.0
-    for zi in z:
-        value += _tripled_sines(zi, 9) + 0.5**9 * _tripled_sines(3.0**9 * zi, 12)
+    for i in range(0, len(z), 2):
+        a, b = z[i], z[i + 1] if i + 1 < len(z) else 0.0
+        value += _tripled_sines(a, b, 9) + 0.5**9 * _tripled_sines(3.0**9 * a, 3.0**9 * b, 12)
     return 0.5 * value
 
 
@@ -209,13 +222,25 @@ def schaffer_f6(z: Vector) -> Lanes:
     return value
 
 
+@transform
+def _tenth_roots(out: Vector, z: Vector) -> None:
+    """s_i^0.1 for s_i = √(z_i² + z_{i+1}²). Two short loops overlap better than a long one."""
+    for i in range(len(out)):
+        out[i] = log(square(z[i]) + square(z[i + 1]))
+    for i in range(len(out)):
+        out[i] = exp(0.05 * out[i])
+
+
 @reduction
-def schaffer_f7(z: Vector) -> Lanes:
+def _schaffer_f7(tenth_roots: Vector) -> Lanes:
     value = 0.0
-    for i in range(len(z) - 1):
-        s = sqrt(square(z[i]) + square(z[i + 1]))
-        value += sqrt(s) * (1.0 + _sin_squared(50.0 * power(s, 0.2)))
-    return square(value / (len(z) - 1))
+    for r in tenth_roots:
+        value += r * square(r * r) * (1.0 + _sin_squared(50.0 * (r * r)))
+    return square(value / len(tenth_roots))
+
+
+def schaffer_f7(z: Formula) -> Formula:
+    return _schaffer_f7(_tenth_roots(z, size=z.size - 1))
 
 
 @reduction
@@ -236,12 +261,10 @@ def katsuura(z: Vector) -> Lanes:
     n = len(z)
     product = 1.0
     for i in range(n):
-        # Term j is the distance from z_i to the nearest multiple of 2^-j; halving it is exact.
-        distance, spacing, series = abs(fraction(z[i])), 1.0, 0.0
-        for _ in range(32):
-            spacing *= 0.5
-            distance = minimum(distance, spacing - distance)
-            series += distance
+        # The 32 terms go in pairs: δ(t) + δ(2t)/2 = 2 min(δ(t), 1/4), where δ = |fraction|.
+        series = 0.0
+        for j in range(1, 33, 2):
+            series += minimum(0.25, abs(fraction(z[i] * (1 << j)))) * (2 / (1 << j))
         product *= 1.0 + (i + 1) * series
     return 10.0 / n**2 * (power(product, 10.0 / power(n, 1.2)) - 1.0)
 

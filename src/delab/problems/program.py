@@ -147,10 +147,9 @@ def _play(tape: Ints, x: Floats, result: Floats, points: Floats, values: Floats)
     if dim != len(x):
         raise ValueError("the points do not have the problem's dimension")
     for first in range(0, n, WIDTH):
-        for lane in range(WIDTH):
-            point = np.uint64(min(first + lane, n - 1))  # spare lanes repeat the last point
-            for i in range(dim):
-                x[i, lane] = points[point, i]
+        for i in range(dim):
+            for lane in range(WIDTH):  # spare lanes repeat the last point
+                x[i, lane] = points[np.uint64(min(first + lane, n - 1)), i]
         for step in range(len(tape)):
             _execute(tape[step])
         for lane in range(min(WIDTH, n - first)):

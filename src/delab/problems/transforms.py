@@ -3,7 +3,7 @@
 import numpy as np
 
 from delab.arrays import Floats
-from delab.problems.elementary import cos, exp, log, sin
+from delab.problems.elementary import cos, exp, log, log_of_normal, sin
 from delab.problems.formula import Formula, transform
 from delab.problems.functions import ramp
 from delab.problems.lanes import Vector, floor, sqrt, where
@@ -32,8 +32,10 @@ def osz(out: Vector, z: Vector) -> None:
 
 @transform
 def _asy(out: Vector, z: Vector, otherwise: Vector, slopes: Floats) -> None:
+    for i in range(len(z)):  # two short loops overlap better than a long one
+        out[i] = slopes[i] * sqrt(z[i]) * log_of_normal(z[i])
     for i in range(len(z)):
-        out[i] = where(z[i] > 0.0, z[i] * exp(slopes[i] * sqrt(z[i]) * log(z[i])), otherwise[i])
+        out[i] = where(z[i] > 0.0, z[i] * exp(out[i]), otherwise[i])
 
 
 def asy(beta: float, z: Formula, otherwise: Formula) -> Formula:
