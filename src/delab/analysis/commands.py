@@ -33,7 +33,7 @@ def add_commands(subparsers: Any) -> None:
     )
     parser.set_defaults(handler=render)
 
-    parser = subparsers.add_parser("summary", help="gather the studies' scorecards in reports/")
+    parser = subparsers.add_parser("summary", help="write reports/README.md and what it shows")
     parser.set_defaults(handler=summary)
 
 
@@ -63,7 +63,7 @@ def render(args: Namespace) -> None:
                 continue
             raise ValueError(f"{name} can be written as {', '.join(possible)}, not as {chosen}")
         if size and isinstance(item, Plot):
-            item.figure.set_size_inches(size)
+            item.resize(*size)
         for suffix in [chosen] if chosen else item.formats:
             path = output if named else output / f"{name}.{suffix}"
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -74,7 +74,7 @@ def render(args: Namespace) -> None:
 def summary(args: Namespace) -> None:
     from delab.analysis.summary import write_summary
 
-    write_summary(args.root)
+    write_summary(_params(args))
 
 
 def _params(args: Namespace) -> Path:

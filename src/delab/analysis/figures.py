@@ -17,6 +17,7 @@ from delab.analysis.style import theme
 from delab.analysis.tidy import reduction
 
 WIDTH = 7.0  # inches: two columns of a journal
+_SHARED = "legend"  # marks the one that `legend` made
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -34,6 +35,15 @@ class Plot:
     @property
     def full_caption(self) -> str:
         return f"{self.caption} {reduction(self.runs)}".strip()
+
+    def resize(self, width: float, height: float) -> None:
+        """In inches. The legend above the panels is set anew, in as many columns as now fit."""
+        self.figure.set_figwidth(width)
+        if self.figure.legends and self.figure.legends[0].get_gid() == _SHARED:
+            self.figure.legends[0].remove()
+            with theme():
+                legend(self.figure)
+        self.figure.set_figheight(height)
 
     def save(self, path: Path) -> None:
         suffix = path.suffix[1:]
@@ -87,7 +97,7 @@ def legend(figure: Figure) -> None:
         columns = ceil(len(entries) / rows)
         figure.legend(
             entries.values(), entries, loc="outside upper center", ncols=columns, handlelength=3
-        )
+        ).set_gid(_SHARED)
 
 
 def listing(caption: str, *objects: Any) -> Plot:

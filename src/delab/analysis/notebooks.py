@@ -38,7 +38,7 @@ def execute(study: str, params: Path, parameters: Mapping[str, Any]) -> Path:
         with _environment({PARAMS_VARIABLE: str(params.resolve()), OUTPUT_VARIABLE: folder}):
             try:
                 notebook = papermill.execute_notebook(
-                    str(source), None, passed, kernel_name="python3", cwd=root, progress_bar=False
+                    str(source), None, passed, cwd=root, progress_bar=False, **_kernel()
                 )
             except papermill.PapermillExecutionError as error:
                 raise ValueError(
@@ -57,6 +57,18 @@ def _source(study: str, root: Path) -> Path:
         f"{root / 'notebooks'} has neither {study}.ipynb nor study.ipynb; "
         f"`delab render {study} all` needs no notebook"
     )
+
+
+def _kernel() -> dict[str, Any]:
+    """This environment's Python, on an encrypted channel where Jupyter offers one."""
+    import zmq
+    from jupyter_client import KernelManager
+    from traitlets.config import Config
+
+    config = Config()
+    if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
+        config.KernelManager.transport_encryption = "auto"
+    return {"kernel_name": "python3", "config": config}
 
 
 def _cause(error: Any) -> str:

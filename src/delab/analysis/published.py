@@ -31,7 +31,6 @@ OUR_NAMES = {
     "P8": "messenger",
     "tersoff": "tersoff_si_c",
 }
-BLOCK_ALGORITHMS = 3
 RULE = (
     "A cell agrees when the gap between the means, less one unit of the last printed digit, is at "
     "most three standard errors; otherwise ours is better or worse (bold). Errors below 1E-08 "
@@ -146,8 +145,9 @@ def beside(table: Table, scorecard: pd.DataFrame, tallies: pd.DataFrame) -> Tabl
         part = part[part.groupby("function")["runs"].transform("max") > 0]
         counts = {t.algorithm: t for t in tallies.itertuples() if t.benchmark == benchmark}
         algorithms = list(part["algorithm"].unique())
-        for start in range(0, len(algorithms), BLOCK_ALGORITHMS):
-            names = {a: labels.get(a, a) for a in algorithms[start : start + BLOCK_ALGORITHMS]}
+        width = 2 if len(algorithms) == 4 else 3  # each takes two columns
+        for start in range(0, len(algorithms), width):
+            names = {a: labels.get(a, a) for a in algorithms[start : start + width]}
             blocks.append(_block(part[part["algorithm"].isin(names)], names, counts))
     caption = f"Ours beside the published results. {table.caption}"
     return Table(caption, blocks, scorecard, table.runs, [agreement(scorecard), RULE])

@@ -102,7 +102,8 @@ def _family(pairs: list[tuple[Floats, Floats]], test: Test) -> list[tuple[float,
         [UNTESTED, "same", "better"],
         "worse",
     )
-    differences = [a.mean() - b.mean() for a, b in pairs]
+    means = [(a.mean(), b.mean()) for a, b in pairs]
+    differences = [a - b if a != b else 0.0 for a, b in means]  # inf ties with inf
     return list(zip(adjusted, marks.tolist(), differences, strict=True))
 
 

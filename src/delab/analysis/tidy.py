@@ -40,7 +40,8 @@ def project_file(root: Path, relative: str) -> Path | None:
 def load(study: str, params: Path) -> pd.DataFrame:
     """The tidy file of `delab collect`, or the store where that file is missing or outdated."""
     path = params.parent / "build" / "tidy" / f"{study}.parquet"
-    if path.exists() and path.stat().st_mtime >= params.stat().st_mtime:
+    sources = [params, *(params.parent / "data" / "runs").glob("*.parquet")]
+    if path.exists() and all(path.stat().st_mtime >= file.stat().st_mtime for file in sources):
         return pd.read_parquet(path)
     from delab.experiments import load_runs
 
