@@ -1,0 +1,1 @@
+"""What no single paper could ask. docs/synthesis.md gives the methods."""
