@@ -98,6 +98,19 @@ def test_cpide_is_complete_and_concludes_from_its_data(synthetic, report_of):
     assert "class CPI" in report.item("figure_1").source
 
 
+def test_the_generic_ranks_correct_for_the_number_of_functions(synthetic, report_of):
+    def b_wins(algorithm, function, rng):
+        return rng.uniform() + (algorithm == "a")
+
+    experiment = {"methods": ["a", "b"], "suites": ["cec2013"], "functions": [1, 2]}
+    report = report_of(synthetic("mine", {"e": experiment}, runs=4, error=b_wins))
+    # Four runs a side give p = 2/70 at best, which Holm doubles.
+    assert report.table("table_e_cec2013_30d_ranks").blocks[0].rows == [
+        ["B", "1.00", "2/0/0", "0/2/0"],
+        ["A", "2.00", "", ""],
+    ]
+
+
 def test_metrics_show_a_new_grid_value(synthetic, report_of):
     table = synthetic("mine", {"e": SWEEP}, error=lambda a, *_: 100.0 if "0.2" in a else 0.0)
     report = report_of(table)

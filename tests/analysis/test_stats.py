@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from statsmodels.stats.multitest import multipletests
 
 from delab.analysis import stats
 
@@ -75,6 +76,11 @@ def test_an_adjustment_covers_the_comparisons_on_a_problem():
     counts = stats.tally(rows).set_index("algorithm")
     assert counts[stats.MARKS].to_numpy().tolist() == np.eye(3).tolist()
     assert counts["lower_mean"].tolist() == [1, 0, 0]
+
+
+def test_holm_is_that_of_statsmodels():
+    p = np.append(np.random.default_rng(1).uniform(size=30) ** 4, [0.001, 0.001, 1])
+    assert stats.holm(p) == pytest.approx(multipletests(p, method="holm")[1])
 
 
 def test_the_zero_threshold_spares_objective_values():

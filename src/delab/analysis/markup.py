@@ -44,7 +44,7 @@ def latex(text: str) -> str:
 
 
 def _letter(char: str) -> str:
-    base, *accents = unicodedata.normalize("NFD", char)
+    base, *accents = list(unicodedata.normalize("NFD", char))
     settable = base.isascii() and base.isprintable() and set(accents) <= _ACCENTS
     return char if (settable and ord(char) < 256) or char in "çÇåÅøØß" else f"(U+{ord(char):04X})"
 

@@ -93,7 +93,7 @@ def _samples(runs: pd.DataFrame) -> dict[tuple, tuple]:
         fes_to_target=runs["evals_to_1e-09"].fillna(runs["nfev"]),  # a failure spends its budget
     )
     groups = runs.groupby(CELL, sort=False)
-    samples = {}
+    samples: dict[tuple, tuple] = {}
     for statistic in ["error", "value", "fes_to_target", "seconds"]:
         found = groups[statistic].agg(["size", "mean", "std"]).join(groups["full_budget"].all())
         samples |= {(*row[0], statistic): row[1:] for row in found.itertuples()}

@@ -7,7 +7,6 @@ from math import comb
 import numpy as np
 import pandas as pd
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 from delab.arrays import Floats
 
@@ -50,7 +49,10 @@ SIGNED_RANK = Test("Wilcoxon's signed-rank test", _signed_rank, lambda n, m: 2 /
 
 
 def holm(p: Floats) -> Floats:
-    return multipletests(p, method="holm")[1]
+    """Holm's adjusted p. statsmodels gives the same, but collects garbage for 0.15 s a call."""
+    order = np.argsort(np.asarray(p))
+    stepped = np.maximum.accumulate(np.asarray(p)[order] * np.arange(len(p), 0, -1))
+    return stepped.clip(max=1)[np.argsort(order)]
 
 
 def zeroed(runs: pd.DataFrame, zero: float) -> pd.DataFrame:

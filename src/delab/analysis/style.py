@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib.style
 import seaborn as sns
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's colours, and three of Paul Tol's: all safe for colour-blind readers.
 BLUE, GREEN, ORANGE, WINE, SKY = "#0072B2", "#009E73", "#E69F00", "#882255", "#56B4E9"
@@ -48,7 +49,7 @@ def theme() -> AbstractContextManager[None]:
         "legend.frameon": False,
         "grid.color": ".9",
         "image.cmap": "viridis",
-        "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+        "axes.prop_cycle": cycler(color=PALETTE),
         "pdf.fonttype": 42,  # publishers refuse type 3
         "svg.hashsalt": "delab",
     }

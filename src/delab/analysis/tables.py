@@ -98,7 +98,7 @@ class Table:
             lines.append(r"\begin{table}[!htbp]")
             lines += [r"\addtocounter{table}{-1}"] if number > 1 else []
             lines.append(rf"\caption{{{latex(continued if number > 1 else self.full_caption)}}}")
-            lines += [r"\centering\footnotesize\setlength{\tabcolsep}{4pt}", *_tabular(page)]
+            lines += [r"\smallskip\centering\footnotesize\tabcolsep=4pt", *_tabular(page)]
             if number == len(pages) and self.notes:
                 lines.append(rf"\par\smallskip\raggedright {latex(' '.join(self.notes))}\par")
             lines.append(r"\end{table}")
