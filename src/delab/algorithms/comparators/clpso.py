@@ -15,7 +15,7 @@ from delab.algorithms.comparators.box import hard_limits
 from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Scale
-from delab.algorithms.streams import Stream, below, uniform, uniforms
+from delab.algorithms.streams import Stream, below, uniforms
 from delab.arrays import Floats, Ints
 from delab.jit import kernel
 

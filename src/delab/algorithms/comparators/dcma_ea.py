@@ -76,7 +76,7 @@ class Distribution:
         self.damping = 1 + 2 * max(0, math.sqrt((n - 1) / (D + 1)) - 1) + self.c_s
         self.c_1 = 2 / ((D + 1.3) ** 2 + n)
         self.c_mu = min(1 - self.c_1, 2 * (n - 2 + 1 / n) / ((D + 2) ** 2 + n))
-        self.sigma_min, self.sigma_max = 1e-50 * scale, scale
+        self.sigma_min, self.sigma_max = 1e-50 * scale, 1e30 * scale  # against overflow only
         self.m, self.sigma, self.g = m, max(sigma, self.sigma_min), 0
         self.C, self.R, self.S = np.eye(D), np.eye(D), np.ones(D)
         self.p_c, self.p_s = np.zeros(D), np.zeros(D)

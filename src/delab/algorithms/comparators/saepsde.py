@@ -86,8 +86,8 @@ def _mutate(
 ) -> Floats:
     n, D = x.shape
     v = np.empty_like(x)
-    for first, end in ((0, L), (L, n)):  # each group has its own donors
-        r = rotated_donors(stream, max(end - first, 1))
+    for first, end in ((0, L), (L, n)):
+        r = rotated_donors(stream, max(n - first, 1))  # the rest draws only from itself
         for i in range(first, end):
             a, Fi = r[i - first], F[i]
             if i < L and strategy[i] != UNCROSSED:
