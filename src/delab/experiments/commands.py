@@ -14,7 +14,7 @@ from delab.experiments.files import write_atomically
 from delab.experiments.plan import Plan, duration, make_plan
 from delab.experiments.pool import LocalPool, cores
 from delab.experiments.project import Project, Scope
-from delab.experiments.runner import Outcome, compute, fetch_data, name_of
+from delab.experiments.runner import Outcome, check_starts, compute, fetch_data, name_of
 from delab.experiments.stock import Stock
 from delab.experiments.tidy import tidy_table, write_tidy
 
@@ -65,6 +65,7 @@ def run(args: Namespace) -> int:
             )
             needed = [task.cell for task in work.tasks]
             fetch_data(needed)
+            check_starts(project, needed)
             if args.scheduler:
                 pool.prepare(project, needed)
             outcome = compute(project, work, pool, args.time_limit or math.inf)

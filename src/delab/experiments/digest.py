@@ -4,15 +4,13 @@ Only source text is read, so the digest is the same on every Python and platform
 source leaves a doubt, more code is included: a needless rerun is cheap beside a stale result.
 """
 
-import ast
 import hashlib
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
-from delab.experiments import syntax
-from delab.experiments.namespace import LOOSE, Namespace, imports
+from delab.experiments.namespace import LOOSE, Namespace, Statement, namespace_of
 from delab.experiments.syntax import Dotted
 from delab.paths import PACKAGE
 
@@ -46,7 +44,6 @@ class Code:
     def __init__(self, sources: Mapping[str, str]) -> None:
         self._sources = {name.removesuffix(".__init__"): text for name, text in sources.items()}
         self._packages = {name.rpartition(".")[0] for name in sources if "." in name}
-        self._modules: dict[str, Namespace] = {}
         self._definitions: dict[Name, tuple[str, set[Name]]] = {}
         self._digests: dict[tuple[Name, ...], str] = {}
 
@@ -73,25 +70,20 @@ class Code:
         return found
 
     def _module(self, name: str) -> Namespace:
-        if name not in self._modules:
-            package = name if name in self._packages else name.rpartition(".")[0]
-            self._modules[name] = Namespace(self._sources[name], package)
-        return self._modules[name]
+        package = name if name in self._packages else name.rpartition(".")[0]
+        return namespace_of(self._sources[name], package)
 
-    def _statements(self, name: Name) -> list[ast.stmt]:
-        owner, _, method = name[1].partition(".")
-        statements = self._module(name[0]).definitions.get(owner, [])
-        if not method:
-            return statements
-        members = [member for each in statements for member in getattr(each, "body", [])]
-        return [member for member in members if method in syntax.bound_names(member)]
+    def _statements(self, name: Name) -> list[Statement]:
+        scope = self._module(name[0])
+        return (scope.members if "." in name[1] else scope.definitions).get(name[1], [])
 
     def _definition(self, name: Name) -> tuple[str, set[Name]]:
         """A definition's text, with what each of its names stands for; and those definitions."""
         if name not in self._definitions:
             statements = self._statements(name)
             links = {link for each in statements for link in self._links(name, each)}
-            text = f"{name}{syntax.canonical(statements)}{sorted(links)}\n" if statements else ""
+            code = "".join(each.text for each in statements)
+            text = f"{name}{code}{sorted(links)}\n" if statements else ""
             needs = {target for _, target in links} | {(name[0], LOOSE)} | self._writers[name]
             self._definitions[name] = (
                 text,
@@ -99,21 +91,19 @@ class Code:
             )
         return self._definitions[name]
 
-    def _links(self, name: Name, statement: ast.stmt) -> Iterator[tuple[str, Name]]:
+    def _links(self, name: Name, statement: Statement) -> Iterator[tuple[str, Name]]:
         module = name[0]
-        lazy = list(imports(ast.walk(statement), self._module(module).package))
-        owner, _, method = name[1].partition(".")
-        for used in syntax.free_names(statement):
-            paths = [path + used[1:] for alias, path in lazy if alias == used[0]]
+        for used in statement.uses:
+            paths = [path + used[1:] for alias, path in statement.inner_imports if alias == used[0]]
             targets = self._lookup(module, used).union(*map(self._follow, paths))
             if used[0] in _REFLECTION:
                 targets |= self._whole(module)
             if used[-1] in _IMPORTERS and name != _SUITE_LOOKUP:
                 targets = targets.union(*map(self._whole, self._computing))
             yield from ((used[0], target) for target in targets)
-        for node in ast.walk(statement) if method else ():
-            if len(used := syntax.dotted(node)) == 2 and used[0] == "self":
-                yield "self", (module, f"{owner}.{used[1]}")
+        if "." in name[1]:
+            owner = name[1].partition(".")[0]
+            yield from (("self", (module, f"{owner}.{each}")) for each in statement.own_attributes)
 
     def _lookup(self, module: str, used: Dotted, seen: tuple[Name, ...] = ()) -> set[Name]:
         """The definitions that a dotted name may mean in a module."""
@@ -166,17 +156,14 @@ class Code:
         """For each table, the statements that fill it on import, from whichever module."""
         writers: dict[Name, set[Name]] = defaultdict(set)
         for module in self._computing:
-            for statement in self._module(module).statements:
-                changed = self._meant(module, syntax.changed_names(syntax.in_scope(statement)))
-                for callee in self._meant(module, syntax.called_names(statement)):
-                    for code in self._statements(callee):
-                        free = {name[0] for name in syntax.free_names(code)}
-                        names = syntax.changed_names(ast.walk(code))
-                        changed |= self._meant(callee[0], (n for n in names if n[0] in free))
-                for table in changed:
-                    writers[table] |= {
-                        (module, name) for name in self._module(module).names_of(statement)
-                    }
+            for name, statements in self._module(module).definitions.items():
+                for statement in statements:
+                    changed = self._meant(module, statement.changes_on_import)
+                    for callee in self._meant(module, statement.calls_on_import):
+                        for code in self._statements(callee):
+                            changed |= self._meant(callee[0], code.changes_when_called)
+                    for table in changed:
+                        writers[table].add((module, name))
         return writers
 
     def _meant(self, module: str, names: Iterable[Dotted]) -> set[Name]:

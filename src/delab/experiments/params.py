@@ -137,6 +137,14 @@ def _study(value: Any) -> Study:
     return Study(**record(value, readers, "experiments"))
 
 
+def _studies(value: Any) -> dict[str, Study]:
+    studies = _named(value, _study)
+    for name in studies:
+        if name.lower() == "summary":
+            raise ValueError(f"{name!r} cannot be a study's name: reports/summary is taken")
+    return studies
+
+
 def find_params(file: str | Path | None = None) -> Path:
     """The given file, or the nearest params.yaml from the working directory upwards."""
     if file is not None:
@@ -155,7 +163,7 @@ def read_params(file: Path) -> Params:
         "seed": partial(whole, low=0, high=2**32 - 1),
         "max_hours": partial(number, low=0),
         "plugins": partial(several, read=text, at_least=0),
-        "studies": partial(_named, read=_study),
+        "studies": _studies,
     }
     try:
         return Params(file, **record(read_yaml(file), readers, "studies"))

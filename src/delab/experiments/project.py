@@ -1,6 +1,7 @@
 """A params.yaml with all that belongs to it, and the choice of a part of it."""
 
 import csv
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from delab.experiments.reading import one_of, under
 from delab.experiments.store import Store
 from delab.paths import checkout
 
+MAX_PROJECT_CELLS = 100_000
 _PUBLISHED = Path("data", "published", "cells.csv")
 
 
@@ -39,6 +41,10 @@ class Project:
             load_plugins(self.plugins)
         self.code = Code(package_sources() | self.plugins)
 
+    def within(self, study: str, experiment: str) -> AbstractContextManager[None]:
+        """Gives a ValueError its place in params.yaml."""
+        return under(f"{self.params.file.name}: studies.{study}.experiments.{experiment}")
+
     def request(self, job: Job, **changes: Any) -> dict[str, Any]:
         """A job as workers take it."""
         return {"job": asdict(job) | changes, "plugins": self.plugins}
@@ -49,8 +55,10 @@ class Project:
         for study, experiment in self._experiments(scope.names):
             limit = Limit() if scope.full else self.params.studies[study].limit
             limit = replace(limit, runs=scope.runs or limit.runs)
-            with under(f"{self.params.file.name}: studies.{study}.experiments.{experiment}"):
+            with self.within(study, experiment):
                 cells += expand(self.params, study, experiment, limit, self.code)
+                if len(cells) > MAX_PROJECT_CELLS:
+                    raise ValueError(f"the studies pass their limit of {MAX_PROJECT_CELLS:,} cells")
         return cells if scope.table is None else _of_table(cells, scope.table, self.root)
 
     def every_cell(self) -> list[Cell]:

@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 
 from tqdm import tqdm
 
-import delab.problems.data
 from delab.experiments.cells import Cell
 from delab.experiments.git import commit_of
 from delab.experiments.plan import Plan, Task
 from delab.experiments.pool import Message, Pool, replies
 from delab.experiments.project import Project
 from delab.experiments.store import CELL
+from delab.problems import problem
+from delab.problems.data import fetch
 
 
 @dataclass
@@ -31,7 +32,18 @@ class Outcome:
 def fetch_data(cells: Iterable[Cell]) -> None:
     """Once, here, so that a failed download is one message and not one for each run."""
     if any(cell.job.suite != "cec2011" for cell in cells):
-        delab.problems.data.fetch()
+        fetch()
+
+
+def check_starts(project: Project, cells: Iterable[Cell]) -> None:
+    """The one check of params.yaml that needs the problems themselves, and so their data."""
+    for cell in {(c.problem, c.job.start): c for c in cells}.values():
+        if (job := cell.job).start:
+            benchmark = problem(job.suite, job.function, job.dim)
+            low, high = benchmark.bounds.T
+            if benchmark.bounded and (job.start[0] < low.max() or job.start[1] > high.min()):
+                with project.within(cell.study, cell.experiment):
+                    raise ValueError(f"start is outside the box of {cell.problem}")
 
 
 def has_stamp_of(cell: Cell, reply: Message) -> bool:
