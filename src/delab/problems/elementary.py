@@ -28,7 +28,7 @@ from delab.problems.lanes import (
 def _economised(taylor: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
     """A series interpolated at Chebyshev's nodes: as accurate on [low, high] with fewer terms."""
     nodes = Chebyshev.basis(terms, domain=[low, high]).convert(kind=Polynomial)
-    return tuple((Polynomial(taylor) % nodes).coef.tolist())
+    return tuple(map(float, (Polynomial(taylor) % nodes).coef))
 
 
 _SIN_PI = _economised(

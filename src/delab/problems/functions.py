@@ -29,6 +29,8 @@ from delab.problems.lanes import (
     where,
 )
 
+_WEIERSTRASS_STARTS = tuple((0.5**k, 3.0**k) for k in (0, 7, 14))
+
 
 def ramp(n: int) -> Floats:
     """i / (n - 1)."""
@@ -186,30 +188,31 @@ def rastrigin(z: Vector) -> Lanes:
 
 
 @inline
-def _tripled_sines(a: Lanes, b: Lanes, terms: int) -> Lanes:
-    """Σ_{k < terms} 0.5^k y_k², y_k = 2 sin(3^k πt), for t = a and t = b together.
+def _tripled_sines(a: Lanes, b: Lanes) -> Lanes:
+    """Σ_{k < 7} 0.5^k y_k², y_k = 2 sin(3^k πt), for t = a and t = b together.
 
     By the triple-angle formula y_{k+1} = y_k (3 - y_k²). Two such chains keep the CPU busy.
     """
     ya, yb = 2.0 * sinpi_unsigned(a), 2.0 * sinpi_unsigned(b)
     horner = 0.0
-    for _ in range(terms):
+    for _ in range(7):
         fa, fb = 3.0 - ya * ya, 3.0 - yb * yb
         horner = 2.0 * horner + (fa + fb)
         ya, yb = ya * fa, yb * fb
-    return (6.0 * (2**terms - 1) - horner) * 0.5 ** (terms - 1)
+    return (6.0 * (2**7 - 1) - horner) * 0.5**6
 
 
 @reduction
 def weierstrass(z: Vector) -> Lanes:
     """All 21 terms, each as cos(2π 3^k (z + 1/2)) - cos(π 3^k) = 2 sin²(3^k πz).
 
-    A rounding error can grow ninefold with each tripling, so the tenth term starts afresh.
+    A rounding error can grow ninefold with each tripling, so every seventh term starts afresh.
     """
     value = 0.0
     for i in range(0, len(z), 2):
         a, b = z[i], z[i + 1] if i + 1 < len(z) else 0.0
-        value += _tripled_sines(a, b, 9) + 0.5**9 * _tripled_sines(3.0**9 * a, 3.0**9 * b, 12)
+        for amplitude, frequency in _WEIERSTRASS_STARTS:
+            value += amplitude * _tripled_sines(frequency * a, frequency * b)
     return 0.5 * value
 
 

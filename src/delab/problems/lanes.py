@@ -10,19 +10,14 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
 from numba.core.typeconv import Conversion
-from numba.extending import (
-    intrinsic,
-    lower_builtin,
-    lower_cast,
-    models,
-    register_model,
-    type_callable,
-)
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
 WIDTH = 8
+
+intrinsic: Any = extending.intrinsic  # Numba's own annotation takes `context` for an argument
 
 Lanes: TypeAlias = Any  # these two exist only in compiled code
 Vector: TypeAlias = Any  # an array of Lanes: the coordinates of WIDTH points

@@ -12,12 +12,11 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from delab.arrays import Floats, Ints
 from delab.jit import kernel
 from delab.problems.formula import Formula, Part, Point, Stack, Step
-from delab.problems.lanes import LANES, VECTOR, WIDTH, vector_at
+from delab.problems.lanes import LANES, VECTOR, WIDTH, intrinsic, vector_at
 
 _MAX_OPERANDS = 4
 _Place = tuple[Formula, int]  # the formula that owns a buffer, and the first row in that buffer
