@@ -94,7 +94,10 @@ def test_cpide_is_complete_and_concludes_from_its_data(synthetic, report_of):
     assert report.names() == tables + [f"figure_{n}" for n in range(1, 7)]
     rows = report.table("table_1").blocks[0].rows
     assert [[cell.bold for cell in row[2:]] for row in rows] == [[False] * 4, [False, True] * 2]
-    assert "JADE:** significantly better in 4 of 8 cases and worse in 0" in cpide.findings(report)
+    findings = cpide.findings(report)
+    assert "JADE:** significantly better in 4 of 8 cases and worse in 0" in findings
+    assert findings.count("Our runs support") == 8
+    assert findings.count("still rises") == 3
     assert "class CPI" in report.item("figure_1").source
 
 

@@ -38,6 +38,9 @@ class Plot:
 
     def resize(self, width: float, height: float) -> None:
         """In inches. The legend above the panels is set anew, in as many columns as now fit."""
+        if width < 0.75 * self.figure.get_figwidth():
+            for ax in self.figure.axes:
+                ax.title.set_text(ax.get_title().replace(", ", "\n", 1))
         self.figure.set_figwidth(width)
         if self.figure.legends and self.figure.legends[0].get_gid() == _SHARED:
             self.figure.legends[0].remove()

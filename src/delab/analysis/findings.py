@@ -27,4 +27,8 @@ def pairing(report: Report, tallies: pd.DataFrame) -> str:
             f" Published: significantly better in {n['published_worse']} of {printed} and worse "
             f"in {n['published_better']}."
         )
+        ours, theirs = n["worse"] - n["better"], n["published_worse"] - n["published_better"]
+        if not n[UNTESTED]:
+            same = (ours > 0) == (theirs > 0)
+            text += f" Our runs {'support' if same else 'do not support'} the paper's direction."
     return f"**{markdown(reference)} against {markdown(other)}:** {text}"

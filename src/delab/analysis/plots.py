@@ -49,12 +49,14 @@ def convergence(
     floored = False
     for ax, problem in problems:
         for i, (algorithm, cell) in enumerate(problem.groupby("algorithm", sort=False)):
-            traces = np.stack(cell["trace"].tolist())
+            evals = cell["trace_evals"].iloc[0]
+            drawn = evals > 1  # the first evaluation, one random point, would stretch the axis
+            traces = np.stack(cell["trace"].tolist())[:, drawn]
             floor = _floor(cell, zero)
             floored |= bool((traces < floor).any())
             line = {"label": plain(cell["label"].iloc[0]), **style[algorithm]}
             line |= {"markevery": (0.04 * (i % 6), 0.25), "markersize": 3}
-            _curve(ax, cell["trace_evals"].iloc[0], traces, centre, line, floor)
+            _curve(ax, evals[drawn], traces, centre, line, floor)
         _label_evaluations(ax)
         _scale_errors(ax, problem, centre)
     legend(figure)

@@ -93,16 +93,25 @@ def findings(report: Report) -> str:
     if len(tallies := report.tallies()):
         lines += [pairing(report, pair) for _, pair in tallies.groupby("algorithm", sort=False)]
     with suppress(NoRuns):
-        for function, runs in report.select("figure_6", algorithm="cpi-jade").groupby(
-            "function", sort=False
-        ):
-            share = np.mean([run["eigen_success"] for run in runs["diagnostics"]], axis=0)
-            lines.append(
-                f"On {function} the eigenbasis had made the better trial for "
-                f"{share[len(share) // 10]:.0%} of the targets after a tenth of the run, and for "
-                f"{share[-1]:.0%} at its end."
-            )
+        runs = report.select("figure_6", algorithm="cpi-jade")
+        lines += [_eigen_success(problem) for _, problem in runs.groupby(PROBLEM, sort=False)]
     return "\n".join(f"- {line}" for line in lines)
+
+
+def _eigen_success(runs: pd.DataFrame) -> str:
+    share = np.mean([run["eigen_success"] for run in runs["diagnostics"]], axis=0)
+    evals = runs["trace_evals"].iloc[0]
+    halfway = np.interp(evals[-1] / 2, evals, share)
+    trend = (
+        "still rises, as in the paper"
+        if share[-1] > halfway
+        else "does not rise, unlike the paper's"
+    )
+    return (
+        f"**Success rate of the eigenbasis on {runs['function'].iloc[0]}:** at most "
+        f"{share.max():.0%}, {halfway:.0%} halfway and {share[-1]:.0%} at the end. In the second "
+        f"half of the run it {trend}."
+    )
 
 
 ITEMS: dict[str, Item] = {
