@@ -243,7 +243,7 @@ def test_saepsde_reflects_a_far_point_through_the_best_late_in_the_run(started):
 
 def test_saepsde_centres_are_spaced_in_lexicographic_order():
     points = np.array([[5.0, 0], [0, 1], [0, 0], [5, 0], [0, 3]])
-    assert reflection.spaced(points, 4.0).tolist() == [[0, 0], [0, 3], [5, 0]]
+    assert reflection.spaced(points, 2.0).tolist() == [[0, 0], [0, 3], [5, 0]]
 
 
 def test_rank_jde_picks_two_donors_by_rank_and_the_third_evenly(stream):
@@ -282,7 +282,6 @@ def test_aepd_spreads_only_the_converged_coordinate_and_spares_the_best(started)
 
 def test_aepd_spreads_a_population_that_froze_for_np_generations(started):
     host, pop = started("aepd-jade[chance=0]")
-    host.m[:] = np.nan  # so that the first look counts as a change, whatever the rounding
     assert [host.interlude(pop) is None for _ in range(21)] == [True] * 20 + [False]
 
 

@@ -31,8 +31,8 @@ class AEPDJADE(JADE):
 
     def start(self, pop: Population) -> None:
         super().start(pop)
-        self.m, self.s = pop.x.mean(axis=0), pop.x.std(axis=0)
-        self.M = self.m.copy()  # each coordinate's mean when it was last spread
+        self.m, self.s = np.full((2, pop.run.dim), np.nan)
+        self.M = pop.x.mean(axis=0)  # each coordinate's mean when it was last spread
         self.frozen_for = np.zeros(pop.run.dim, np.int64)
         self.flagged = np.zeros(pop.run.dim, np.bool_)
 

@@ -84,7 +84,7 @@ def _place(steps: Floats, m: Floats, sigma: float, lower: Floats, upper: Floats)
         for j in range(len(m)):
             value, low, high = m[j] + sigma * steps[k, j], lower[j], upper[j]
             mirrored = 2 * low - value if value < low else min(value, 2 * high - value)
-            x[k, j] = min(max(mirrored, low), high)
+            x[k, j] = min(mirrored, high) if mirrored > low else low  # NaN goes to low
     return x
 
 

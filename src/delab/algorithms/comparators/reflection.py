@@ -21,7 +21,7 @@ class Reflection:
         room = FULL + 2 * len(pop)
         self.x, self.f, self.size = np.empty((room, pop.run.dim)), np.empty(room), 0
         self.lower, self.upper = hard_limits(pop.run)
-        self.spacing = 0.1 * np.sum(pop.run.upper - pop.run.lower) ** 2 / pop.run.dim
+        self.spacing = np.sum(pop.run.upper - pop.run.lower) * math.sqrt(0.1 / pop.run.dim)
         self.record(pop, np.ones(len(pop), np.bool_))
 
     def record(self, pop: Population, accepted: Bools) -> None:
@@ -33,7 +33,7 @@ class Reflection:
     def search(self, pop: Population) -> Search:
         x, f, t = self.x[: self.size], self.f[: self.size], pop.run.progress
         best = pop.x.take(pop.f.argsort()[: math.ceil(len(pop) / 5)], axis=0)
-        centres = spaced(best, self.spacing * (1 - 0.99 * t))
+        centres = spaced(best, self.spacing * math.sqrt(1 - 0.99 * t))
         near_first = _distances(x, centres).argpartition(len(x) // 2)
         for c in centres:
             for half in (near_first[len(x) // 2 :], near_first[: len(x) // 2]):
@@ -59,12 +59,12 @@ def _append(x: Floats, f: Floats, size: int, new_x: Floats, new_f: Floats, chose
     return size
 
 
-def spaced(points: Floats, least_square: float) -> Floats:
+def spaced(points: Floats, spacing: float) -> Floats:
     """In lexicographic order, the points that are not too close to an earlier one that was kept."""
     points, kept = points[np.lexsort(points.T[::-1])], []
     while len(points):
         kept.append(points[0])
-        points = points[1:][_distances(points[1:], points[:1]) > math.sqrt(least_square)]
+        points = points[1:][_distances(points[1:], points[:1]) > spacing]
     return np.array(kept)
 
 

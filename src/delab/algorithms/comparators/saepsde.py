@@ -1,8 +1,8 @@
 """SaEPSDE: an ensemble of settings on a growing main group, with reflections late in the run.
 
-It follows the program that P. N. Suganthan distributes as Sa.EPSDE (2013). A reconstruction: the
-program lacks its exponential crossover, and its self-adaptation never starts, so settings are
-redrawn uniformly.
+J. Derrac, S. García, S. Hui, F. Herrera and P. N. Suganthan, IEEE Symposium on Differential
+Evolution (2013), as their program runs it. A reconstruction: the program lacks its exponential
+crossover, and its self-adaptation never starts, so settings are redrawn uniformly.
 """
 
 import math

@@ -58,7 +58,7 @@ class SaNSDE(Variant):
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         _count(self.counts, self.is_rand, self.is_normal, outcome.tried, outcome.won)
         self.gain += outcome.gain.sum()
-        self.weighted_CR += outcome.gain @ plan.CR
+        self.weighted_CR += float(outcome.gain @ plan.CR)
         if self.generation > 0 and self.generation % LEARNING_PERIOD == 0:
             success = self.counts[:, :, 1] / self.counts.sum(axis=2)
             self.p, self.fp = success[:, 1] / success.sum(axis=1)
