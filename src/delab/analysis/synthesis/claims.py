@@ -1,7 +1,7 @@
 """The papers' headline claims, judged by the marks in our versions of their tables."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -21,9 +21,11 @@ RULE = [
     "threshold of the paper's tables. Holm's correction is over the functions of each column. A "
     "rival is beaten if the wins outnumber the losses, which is how the papers argue.",
     "A claim holds if every rival is beaten both before and after the correction, holds in part "
-    "if some are, and is not supported if none is. A verdict on a reduced run is provisional. "
-    "Published tallies cover all functions and are a model-labelled transcription; ? marks a sum "
-    "with a suspect part. ‡: a rival is our reconstruction from an incomplete description.",
+    "if at least half are, and is not supported otherwise. A verdict on a reduced run is "
+    "provisional. Published tallies cover all functions and are a model-labelled transcription; "
+    "? marks a sum with a suspect part. ‡: a rival is our reconstruction from an incomplete "
+    "description. As released, EDEV and EPSDE may leave the box; EDEV's notebook shows what that "
+    "is worth.",
 ]
 
 
@@ -36,6 +38,10 @@ class Claim:
     tables: tuple[int, ...]
     rivals: str = ".*"
     test: stats.Test = stats.RANK_SUM  # only to know how few runs are too few
+
+
+# DEEP's Tables 4 and 5 already correct each function's p for up to four rivals.
+_MANY_TO_ONE = replace(stats.RANK_SUM, smallest_p=lambda n, m: 4 * stats.RANK_SUM.smallest_p(n, m))
 
 
 def _acm(text: str, tables: tuple[int, ...], rivals: str = ".*") -> Claim:
@@ -54,8 +60,8 @@ CLAIMS = [
     Claim("edev", "EDEV, as released, beats jDE, SaDE and MPEDE", (2, 3), "jde|sade|mpede"),
     Claim("edev", "EDEV, as released, beats five recent variants at 100-D", (4,)),
     Claim("deep", "The evolution path improves both DE/rand/1 and JADE", (2, 3)),
-    Claim("deep", "JADEEP beats CMA-ES, DCMA-EA and DE/best/2", (4,)),
-    Claim("deep", "JADEEP beats four DE variants with several strategies", (5,)),
+    Claim("deep", "JADEEP beats CMA-ES, DCMA-EA and DE/best/2", (4,), test=_MANY_TO_ONE),
+    Claim("deep", "JADEEP beats four DE variants with several strategies", (5,), test=_MANY_TO_ONE),
     _acm("ACM improves each of its twelve hosts at 30-D", (1, 3), "(?!cm-).*"),
     _acm("ACM beats the earlier Cauchy mutation on each host at 30-D", (1, 3), "cm-.*"),
     _acm("ACM beats each host and the earlier mutation at 50-D too", (2, 4)),
@@ -101,7 +107,7 @@ def verdict(rivals: pd.DataFrame) -> str:
     elif before.all():
         text = "holds only before Holm's correction"
     else:
-        text = "holds in part" if before.any() else "not supported"
+        text = "holds in part" if before.mean() >= 0.5 else "not supported"
     return text + " (provisional)" * bool(rivals["reduced"].any())
 
 

@@ -3,20 +3,21 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from delab.analysis import published
 from delab.analysis.figures import WIDTH, Plot
-from delab.analysis.style import BLUE, ORANGE, SKY
+from delab.analysis.style import BLUE, ORANGE, WINE
 from delab.analysis.synthesis.claims import PAPERS
 
 # The legend's text and the look of each verdict.
 _VERDICTS = {
     "agrees": ("Agrees", {"facecolor": BLUE}),
-    "better": ("Ours is better", {"facecolor": SKY}),
-    "worse": ("Ours is worse", {"facecolor": ORANGE}),
-    "not comparable": ("Run, but not comparable", {"facecolor": ".75"}),
+    "better": ("Differs: ours is better", {"facecolor": ORANGE}),
+    "worse": ("Differs: ours is worse", {"facecolor": WINE}),
+    "not comparable": ("Not comparable", {"facecolor": ".75"}),
     "not run": ("Not run", {"facecolor": "white", "hatch": "////", "edgecolor": ".75"}),
 }
 _SMALL = {"size": 7, "color": ".3", "va": "top"}
@@ -27,7 +28,8 @@ def picture(scores: pd.DataFrame, published_runs: pd.Series) -> Plot:
     """`scores` is the scorecard, and `published_runs` the paper's runs for each of its rows."""
     scores = scores.assign(published_runs=pd.to_numeric(published_runs).to_numpy())
     papers = scores.groupby("paper", sort=False)
-    figure = Figure(figsize=(WIDTH + 1.5, 1.35 + 0.55 * len(papers)), layout="constrained")
+    margins = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08)
+    figure = Figure(figsize=(WIDTH + 1.5, 1.6 + 0.55 * len(papers)), layout=margins)
     ax = figure.add_subplot(xlim=(0, 1), ylim=(len(papers) - 0.35, -0.4), yticks=[], frame_on=False)
     ax.grid(False)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
@@ -92,7 +94,7 @@ def _draw_paper(ax: Axes, y: int, name: str, cells: pd.DataFrame) -> None:
         share = count / len(cells)
         ax.barh(y, share, 0.46, start, linewidth=0, **_VERDICTS[verdict][1])
         if share > _ROOM:
-            colour = "white" if verdict == "agrees" else "black"
+            colour = "white" if verdict in ("agrees", "worse") else "black"
             behind = {"color": "white", "pad": 1.5} if verdict == "not run" else None
             middle = start + share / 2
             ax.text(middle, y, f"{count:,}", ha="center", va="center", color=colour, bbox=behind)

@@ -5,23 +5,25 @@ from math import ceil
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpec
+from matplotlib.ticker import EngFormatter
 from statsmodels.stats.proportion import proportion_confint
 
-from delab.analysis.figures import WIDTH, Plot, plain
+from delab.analysis.figures import Plot, plain
 from delab.analysis.stats import ALPHA, CELL, ZERO
 from delab.analysis.style import styles
 from delab.analysis.tables import Block, Row, Table
 from delab.arrays import Floats
 
 LADDER = np.array([float(f"1e{power}") for power in range(3, -9, -1)])
+_HITS = [f"evals_to_{target:.0e}" for target in LADDER]
 CEC2005_LEVELS = {
     f"F{function}": 1e-6 if function <= 5 else 1e-2 if function <= 16 else 1e-1
     for function in range(1, 26)
 }
 NO_SUCCESSES = "no successes"
-MOST_CURVES, PANELS_ACROSS = 18, 4
+MOST_CURVES, PANELS_ACROSS, PANELS_WIDTH = 18, 4, 6.2
 _TARGETS = (
     f"The target is an error below {ZERO:.0E}; on CEC2005 it is that suite's accuracy level: "
     "1E-06 for F1-F5, 1E-02 for F6-F16 and 1E-01 for F17-F25."
@@ -89,12 +91,21 @@ def table(study: str, runs: pd.DataFrame) -> Table:
 
 
 def curves(study: str, runs: pd.DataFrame) -> Plot:
+    """A strip for each experiment; for sweeps only if the study has nothing else."""
+    unswept = runs["grid"] == "{}"
+    runs = runs[unswept] if unswept.any() else runs
     experiments = [part for _, part in runs.groupby("experiment", sort=False)]
-    heights = [_height(part) for part in experiments]
-    figure = Figure(figsize=(WIDTH + 1, sum(heights) + 0.3), layout="constrained")
-    strips = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)
-    for strip, part in zip(strips.flat, experiments, strict=True):
-        _draw_experiment(strip, part)
+    heights = np.array([_height(part) for part in experiments])
+    # Laid out by hand, in inches: that aligns the strips and is several times faster.
+    width, height = PANELS_WIDTH + 0.9 + 0.056 * runs["label"].str.len().max(), heights.sum() + 0.4
+    figure = Figure(figsize=(width, height))
+    for part, top, strip in zip(
+        experiments, height - heights.cumsum() + heights, heights, strict=True
+    ):
+        rows, columns = _shape(part)
+        across = {"left": 0.65 / width, "right": PANELS_WIDTH / width, "wspace": 0.08 * columns}
+        down = {"top": (top - 0.3) / height, "bottom": (top - strip + 0.5) / height, "hspace": 0.6}
+        _draw_experiment(figure, figure.add_gridspec(rows, columns, **across, **down), part)
     caption = (
         f"Empirical distribution of the evaluations to a target in study {study}: the share of "
         "targets reached, averaged over functions and runs. The ladder has every power of ten "
@@ -105,7 +116,7 @@ def curves(study: str, runs: pd.DataFrame) -> Plot:
 
 
 def _hits(runs: pd.DataFrame) -> Floats:
-    return runs[[f"evals_to_{target:.0e}" for target in LADDER]].to_numpy(float)
+    return runs[_HITS].to_numpy(float)
 
 
 def _rows(cells: pd.DataFrame) -> list[Row]:
@@ -122,23 +133,29 @@ def _rows(cells: pd.DataFrame) -> list[Row]:
     ]
 
 
+def _shape(runs: pd.DataFrame) -> tuple[int, int]:
+    panels = runs["benchmark"].nunique()
+    return ceil(panels / PANELS_ACROSS), min(panels, PANELS_ACROSS)
+
+
 def _height(runs: pd.DataFrame) -> float:
     """In inches: room for the panels and for the legend."""
-    legend = 0.5 + 0.125 * min(runs["algorithm"].nunique(), MOST_CURVES)
-    return max(legend, 1.9 * ceil(runs["benchmark"].nunique() / PANELS_ACROSS))
+    legend = 0.6 + 0.125 * min(runs["algorithm"].nunique(), MOST_CURVES)
+    return max(legend, 2.1 * _shape(runs)[0])
 
 
-def _draw_experiment(strip: SubFigure, runs: pd.DataFrame) -> None:
+def _draw_experiment(figure: Figure, grid: GridSpec, runs: pd.DataFrame) -> None:
     budget = (runs["nfev"] / runs["dim"]).max()
     x = np.geomspace(budget / 1000, budget, 91)
-    shares = {
-        key: reached(part, x) for key, part in runs.groupby(["algorithm", "benchmark"], sort=False)
-    }
+    groups = runs[["algorithm", "benchmark", "dim", "target", *_HITS]].groupby(
+        ["algorithm", "benchmark"], sort=False
+    )
+    shares = {key: reached(part, x) for key, part in groups}
     final = pd.Series({key: share[-1] for key, share in shares.items()})
     final = final.groupby(level=0, sort=False).mean().sort_values(ascending=False, kind="stable")
     style = styles(final.index[:MOST_CURVES])
     labels = runs.groupby("algorithm")["label"].first()
-    axes = _panels(strip, list(runs["benchmark"].unique()), x)
+    axes = _panels(figure, grid, list(runs["benchmark"].unique()), x)
     lines = {}
     for (algorithm, benchmark), share in shares.items():
         if algorithm in style:
@@ -151,12 +168,13 @@ def _draw_experiment(strip: SubFigure, runs: pd.DataFrame) -> None:
             ax.text(0.5, 0.5, "No target reached", ha="center", transform=ax.transAxes)
     next(iter(axes.values())).set_ylim(0, 1.08 * max(s[-1] for s in shares.values()) or 1)
     best = f"\nthe best {len(style)} of {len(final)}" * (len(final) > len(style))
-    strip.legend(
+    figure.legend(
         [lines[algorithm] for algorithm in style],
         [plain(labels[algorithm]) for algorithm in style],
         title=plain(runs["experiment"].iloc[0]) + best,
         title_fontproperties={"weight": "bold", "size": 7.5},
-        loc="outside right upper",
+        loc="upper left",
+        bbox_to_anchor=(grid.right + 0.015, grid.top + 0.2 / figure.get_figheight()),
         alignment="left",
         fontsize=6.5,
         handlelength=3,
@@ -164,18 +182,18 @@ def _draw_experiment(strip: SubFigure, runs: pd.DataFrame) -> None:
     )
 
 
-def _panels(strip: SubFigure, benchmarks: list[str], x: Floats) -> dict[str, Axes]:
-    columns = min(len(benchmarks), PANELS_ACROSS)
-    grid = strip.add_gridspec(ceil(len(benchmarks) / columns), columns)
+def _panels(figure: Figure, grid: GridSpec, benchmarks: list[str], x: Floats) -> dict[str, Axes]:
     axes: list[Axes] = []
-    # Exponents on a linear axis: a logarithmic one takes far longer to lay out.
+    # Exponents on a linear axis: the minor ticks of a logarithmic one are slow to draw.
     powers = range(ceil(np.log10(x[0])), int(np.log10(x[-1])) + 1)
     for i, benchmark in enumerate(benchmarks):
-        ax = strip.add_subplot(grid[i], sharey=axes[0] if axes else None)
-        ax.set_xticks(powers, [f"{10.0**power:,.10g}" for power in powers])
+        ax = figure.add_subplot(grid[i], sharey=axes[0] if axes else None)
+        ax.set_xticks(
+            powers, [EngFormatter(sep="")(10**p) if p > 0 else f"{10**p:g}" for p in powers]
+        )
         ax.set(title=benchmark, xlabel="Evaluations / D", xlim=np.log10(x[[0, -1]]))
-        ax.set_ylabel("" if i % columns else "Targets reached")
-        ax.tick_params(labelleft=not i % columns)
-        ax.yaxis.set_major_formatter(PercentFormatter(1))
+        ax.set_ylabel("" if i % grid.ncols else "Targets reached")
+        ax.tick_params(labelleft=not i % grid.ncols)
+        ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
         axes.append(ax)
     return dict(zip(benchmarks, axes, strict=True))
