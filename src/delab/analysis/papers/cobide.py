@@ -149,7 +149,7 @@ def convergence(experiment: str, report: Report) -> Plot:
 
 def findings(report: Report) -> str:
     """What the runs say about the paper's claims, as Markdown."""
-    sections = {"The published cells": [published.agreement(report.scorecard())]}
+    sections = {"Scale and agreement": [report.scale(), published.agreement(report.scorecard())]}
     tallies = report.tallies()
     for title, name, overall in [
         ("Against DE variants", "table_1", ("table_2", "table_3")),

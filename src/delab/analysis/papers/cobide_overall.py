@@ -36,6 +36,7 @@ def wilcoxon_table(number: int, source: int, report: Report) -> Table:
         }
     )
     notes = [
+        "Yes means a significant difference in either direction. "
         "R+ sums the ranks of the problems on which CoBiDE's mean is the lower, R− those on which "
         "it is the higher. Ties are split between the two; of an odd number, one is dropped. "
         f"{ROUNDED} The two-sided p is SciPy's, and can differ a little from that of the paper's "
@@ -86,7 +87,7 @@ def findings(report: Report, wilcoxon: str, friedman: str) -> list[str]:
     verdict = tests[f"α = {ALPHA}"]
     ahead = tests["R+"] > tests["R−"]
     if (verdict == TOO_FEW).all():
-        first = f"There are too few problems for Wilcoxon's test to reach {ALPHA}."
+        first = f"There are too few problems for CoBiDE's Wilcoxon tests to reach {ALPHA}."
     else:
         first = (
             f"Over all problems, by Wilcoxon's test at {ALPHA}, CoBiDE beats "
@@ -96,7 +97,7 @@ def findings(report: Report, wilcoxon: str, friedman: str) -> list[str]:
     second = f"The best mean rank goes to {_names(names, ours == ours.min())}"
     if (theirs := ranks["Published mean rank"]).notna().any():
         claimed = (tests["Published p"] < ALPHA) & (tests["Published R+"] > tests["Published R−"])
-        first += f" Published: it beats {_names(names, claimed)}."
+        first += f" In the paper it beats {_names(names, claimed)}."
         second += f" (published: {_names(names, theirs == theirs.min())})"
     if (p := ranks["Friedman p"].max()) >= ALPHA:
         second += f", but Friedman's test finds no difference (p = {p:.2g})."

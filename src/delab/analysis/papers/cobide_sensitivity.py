@@ -30,6 +30,8 @@ def figure(report: Report) -> Plot:
     for ax in plot.figure.axes:
         if ax.get_xlabel() == "pb":  # neither a colour bar nor a panel with nothing to draw
             _frame(ax, runs)
+        elif ax.get_ylabel() and ax.get_yscale() == "linear":
+            ax.yaxis.set_major_formatter("{x:.4g}")  # a common factor would run into the title
     return plot
 
 

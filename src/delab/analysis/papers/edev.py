@@ -67,7 +67,7 @@ def figure_1(report: Report) -> Plot:
 
 def findings(report: Report) -> str:
     """What the runs say about the paper's claims, as Markdown."""
-    sections = {"The published cells": [published.agreement(report.scorecard())]}
+    sections = {"Scale and agreement": [report.scale(), published.agreement(report.scorecard())]}
     tallies = report.tallies()
     for title, names in {
         "CEC2005, as the authors ran it": ["table_2", "table_3"],
