@@ -12,7 +12,7 @@ dependencies:
   - matplotlib>=3.9
   - mypy>=1.11
   - nbconvert>=7.16
-  - numba>=0.61
+  - numba>=0.68
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6

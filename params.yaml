@@ -21,7 +21,7 @@ studies:
         dims: [30, 50]
       adaptive: # Tables 5-8
         methods: &adaptive [jade, cpi-jade, jde, cpi-jde, sade, cpi-sade]
-        options_for: &frozen_sade {sade: {best: frozen}}
+        options_for: &cpide_sade {sade: {best: frozen}, cpi-sade: {memory: window}}
         suites: [cec2013, cec2014]
         dims: [30, 50]
       single_population: # Table 9
@@ -38,7 +38,7 @@ studies:
         detail: true
       figure_5:
         methods: *adaptive
-        options_for: *frozen_sade
+        options_for: *cpide_sade
         suites: [cec2014]
         functions: [1, 17, 18, 20]
         dims: [30]
@@ -56,7 +56,7 @@ studies:
     experiments:
       de_variants: # Tables 1-4
         methods: &the_five [jade, jde, sade, code, cobide]
-        options_for: *frozen_sade
+        options_for: &frozen_sade {sade: {best: frozen}}
         suites: [cec2005]
         dims: [30]
       other_algorithms: # Tables 5-7
@@ -177,7 +177,7 @@ studies:
         runs: 25
       beta_max: # Figure 6b
         methods: [jadeep]
-        grid: {beta_max: [0, 0.1, 0.25, 0.5, 1]}
+        grid: {beta_max: [0, 0.05, 0.1, 0.25, 0.5]}
         suites: [cec2013]
         functions: *swept
         dims: [30]
@@ -220,11 +220,12 @@ studies:
       advanced: # Tables 3 and 4
         methods: [acm-sade, cm-sade, sade, acm-epsde, cm-epsde, epsde, acm-code, cm-code, code,
                   acm-shade, cm-shade, shade, acm-mpede, cm-mpede, mpede, acm-edev, cm-edev, edev]
-        options_for:
-          epsde: {operators: textbook}
+        options_for: # the readings that fit the paper's baselines best; see docs/errata.md
+          sade: {operators: textbook, np: 100, memory: window, epsilon: 0.001}
+          epsde: {operators: textbook, np: 100}
           code: {operators: textbook, np: 50, repair: midpoint}
           mpede: {operators: textbook}
-          edev: &textbook {operators: textbook}
+          edev: &textbook {operators: textbook, np: 100}
         suites: [cec2017]
         dims: [30, 50]
       schedules_de: # Table 5

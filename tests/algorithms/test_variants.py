@@ -130,12 +130,33 @@ def test_sade_favours_the_strategy_and_the_cr_that_succeed(started):
     assert 0.5 < host.CRm[sade.RAND_2] < 0.65
 
 
+@pytest.mark.parametrize(("memory", "generations_kept"), [("queue", 1), ("window", 5)])
+def test_sade_forgets_a_lone_success(started, memory, generations_kept):
+    host, pop = started(f"sade[lp=5,memory={memory}]", dim=2)
+    stored = []
+    for number in range(15):
+        plan = host.plan(pop)
+        host.learn(pop, plan, outcome((host.strategy == sade.RAND_1) & (number == 6)))
+        stored.append(host.stored[sade.RAND_1] > 0)
+    assert sum(stored) == generations_kept
+    assert (host.CRm[sade.RAND_2] == 0.5) == (memory == "window")
+
+
+def test_textbook_sade_crosses_every_trial_and_has_one_difference_towards_the_best(started):
+    host, pop = started("sade[operators=textbook]")
+    plan = host.plan(pop)
+    assert plan.CR.max() <= 1
+    host.strategy[:], plan.F[:] = sade.CURRENT_TO_BEST, 0.3
+    rest = host.mutate(pop, plan) - 0.7 * pop.x - 0.3 * pop.x[0]
+    assert all(weights(row) == [-0.3, 0.3] for row in rest)
+
+
 @pytest.mark.parametrize(("best", "index"), [("updated", 7), ("frozen", 0)])
 def test_sade_best_is_updated_or_frozen(started, best, index):
     host, pop = started(f"sade[best={best}]")
     pop.f[7] = -1
     plan = host.plan(pop)
-    host.strategy[:], plan.F[:] = sade.RAND_TO_BEST_2, 1.0
+    host.strategy[:], plan.F[:] = sade.CURRENT_TO_BEST, 1.0
     assert host.mutate(pop, plan).mean(axis=0) == pytest.approx(np.eye(50)[index])
 
 

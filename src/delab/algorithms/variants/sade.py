@@ -1,7 +1,10 @@
 """SaDE: four strategies, dealt out by their recent success, each with its own mean CR.
 
 A. K. Qin, V. L. Huang and P. N. Suganthan, IEEE Transactions on Evolutionary Computation 13
-(2009). The copy that CPI-DE, CoBiDE and EDEV ran never updates x_best: that is `best=frozen`.
+(2009), as their program runs it. The copy that CPI-DE, CoBiDE and EDEV ran never updates x_best:
+that is `best=frozen`. `operators=textbook` is the ACM-DE paper's description: current-to-best/1
+as the second strategy, a crossover after the fourth, donors that differ from the target, and CR
+clipped where the program redraws it.
 """
 
 from dataclasses import dataclass
@@ -10,7 +13,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from delab.algorithms.methods import register
-from delab.algorithms.operators import NO_CROSSOVER, Repair, rotated_donors
+from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, donors, rotated_donors
 from delab.algorithms.options import Between, Count
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, normal, permutation, uniform
@@ -18,7 +21,7 @@ from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
 from delab.jit import kernel
 
-RAND_1, RAND_TO_BEST_2, RAND_2, CURRENT_TO_RAND_1 = range(4)
+RAND_1, CURRENT_TO_BEST, RAND_2, CURRENT_TO_RAND_1 = range(4)
 
 
 @register("sade", "SaDE")
@@ -28,31 +31,34 @@ class SaDE(Variant):
     lp: Annotated[int, Between(1, 1000)] = 50  # the learning period, in generations
     epsilon: Annotated[float, Between(1e-9, 1)] = 0.01
     best: Literal["updated", "frozen"] = "updated"
+    memory: Literal["queue", "window"] = "queue"  # of successful CRs; see `_take_medians`
+    operators: Operators = "authors"
     repair: Repair = "redraw"
     min_np = 11
 
     def start(self, pop: Population) -> None:
-        self.generation = 0
+        self.generation, self.textbook = 0, self.operators == "textbook"
         self.first_best = pop.x[pop.f.argmin()].copy()
         self.probability, self.CRm = np.full(4, 0.25), np.full(4, 0.5)
         self.uses, self.successes = np.zeros((2, 4, self.lp))  # a ring of the last generations
-        # For each strategy with a crossover, a queue of successful CRs and of their generations.
-        self.good_CR, self.born = np.zeros((2, 3, (self.lp + 1) * self.np))
-        self.stored = np.zeros(3, np.int64)
+        # For each strategy, its stored successful CRs and the generations that they come from.
+        self.good_CR, self.born = np.zeros((2, 4, (self.lp + 1) * self.np))
+        self.stored = np.zeros(4, np.int64)
 
     def plan(self, pop: Population) -> Plan:
         stream = pop.run.stream
         self.generation += 1
-        if self.generation >= self.lp:
-            _take_medians(stream, self.CRm, self.good_CR, self.born, self.stored)
-        if self.generation > self.lp:
+        if (age := self.generation - self.lp) >= 0:
+            queue = self.memory == "queue"
+            _take_medians(stream, self.CRm, self.good_CR, self.born, self.stored, queue, age)
+        if age > 0:
             _rate_strategies(self.probability, self.successes, self.uses, self.epsilon)
-        self.strategy, F, CR = _deal(stream, self.np, self.probability, self.CRm)
+        self.strategy, F, CR = _deal(stream, self.np, self.probability, self.CRm, self.textbook)
         return Plan(pop.everyone, F, CR)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         best = self.first_best if self.best == "frozen" else pop.x[pop.f.argmin()]
-        return _mutate(pop.run.stream, pop.x, best, self.strategy, plan.F)
+        return _mutate(pop.run.stream, pop.x, best, self.strategy, plan.F, self.textbook)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         tried, won, _ = outcome
@@ -61,7 +67,9 @@ class SaDE(Variant):
 
 
 @kernel
-def _deal(stream: Stream, n: int, probability: Floats, CRm: Floats) -> tuple[Ints, Floats, Floats]:
+def _deal(
+    stream: Stream, n: int, probability: Floats, CRm: Floats, textbook: bool
+) -> tuple[Ints, Floats, Floats]:
     """Strategies by stochastic universal sampling, in random order, each with an F and a CR."""
     strategy, F, CR = np.empty(n, np.int64), np.empty(n), np.empty(n)
     k, reach, pointer = 0, probability[0], uniform(stream) / n
@@ -71,28 +79,36 @@ def _deal(stream: Stream, n: int, probability: Floats, CRm: Floats) -> tuple[Int
             reach += probability[k]
         pointer += 1 / n
         strategy[i], F[i], CR[i] = k, normal(stream, 0.5, 0.3), NO_CROSSOVER
+        if textbook:
+            CR[i] = min(max(normal(stream, CRm[k], 0.1), 0.0), 1.0)
         while k != CURRENT_TO_RAND_1 and not 0 <= CR[i] <= 1:
             CR[i] = normal(stream, CRm[k], 0.1)
     return strategy, F, CR
 
 
 @kernel
-def _mutate(stream: Stream, x: Floats, best: Floats, strategy: Ints, F: Floats) -> Floats:
+def _mutate(
+    stream: Stream, x: Floats, best: Floats, strategy: Ints, F: Floats, textbook: bool
+) -> Floats:
     n, D = x.shape
-    r, K = rotated_donors(stream, n), uniform(stream)
+    r = donors(stream, n, 5, False) if textbook else rotated_donors(stream, n)
+    shared_K = uniform(stream)
     v = np.empty_like(x)
     for i in range(n):
         a, b, c, d, e, Fi = r[i, 0], r[i, 1], r[i, 2], r[i, 3], r[i, 4], F[i]
         if strategy[i] == RAND_1:
             for j in range(D):
                 v[i, j] = x[a, j] + Fi * (x[b, j] - x[c, j])
-        elif strategy[i] == RAND_TO_BEST_2:
+        elif strategy[i] == CURRENT_TO_BEST:
+            F2 = 0.0 if textbook else Fi
             for j in range(D):
-                v[i, j] = x[i, j] + Fi * (best[j] - x[i, j] + x[a, j] - x[b, j] + x[c, j] - x[d, j])
+                towards_best = x[i, j] + Fi * (best[j] - x[i, j])
+                v[i, j] = towards_best + Fi * (x[a, j] - x[b, j]) + F2 * (x[c, j] - x[d, j])
         elif strategy[i] == RAND_2:
             for j in range(D):
                 v[i, j] = x[e, j] + Fi * (x[a, j] - x[b, j] + x[c, j] - x[d, j])
         else:
+            K = uniform(stream) if textbook else shared_K
             for j in range(D):
                 v[i, j] = x[i, j] + K * (x[a, j] - x[i, j]) + Fi * (x[b, j] - x[c, j])
     return v
@@ -122,20 +138,30 @@ def _store(
     good_CR: Floats, born: Floats, stored: Ints, now: int, strategy: Ints, CR: Floats, won: Bools
 ) -> None:
     for i in range(len(strategy)):
-        k = strategy[i]
-        if won[i] and k != CURRENT_TO_RAND_1:
+        if won[i] and CR[i] != NO_CROSSOVER:
+            k = strategy[i]
             good_CR[k, stored[k]], born[k, stored[k]] = CR[i], now
             stored[k] += 1
 
 
 @kernel
-def _take_medians(stream: Stream, CRm: Floats, good_CR: Floats, born: Floats, stored: Ints) -> None:
-    """Set each mean CR to its queue's median, then drop the oldest generation in that queue."""
-    for k in range(3):
-        CRm[k] = np.median(good_CR[k, : stored[k]]) if stored[k] else uniform(stream)
-        oldest, kept = born[k, 0], 0
+def _take_medians(
+    stream: Stream, CRm: Floats, good_CR: Floats, born: Floats, stored: Ints, queue: bool, age: int
+) -> None:
+    """Set each strategy's mean CR to the median of its stored ones, then forget the oldest.
+
+    The paper's window forgets generation `age`, one learning period ago. The program's queue
+    forgets the oldest generation that it holds, so it runs dry when successes are rare, and the
+    mean is then drawn at random.
+    """
+    for k in range(4):
+        if stored[k]:
+            CRm[k] = np.median(good_CR[k, : stored[k]])
+        elif queue:
+            CRm[k] = uniform(stream)
+        oldest, kept = born[k, 0] if queue else age, 0
         for i in range(stored[k]):
-            if born[k, i] != oldest:
+            if born[k, i] > oldest:
                 good_CR[k, kept], born[k, kept] = good_CR[k, i], born[k, i]
                 kept += 1
         stored[k] = kept

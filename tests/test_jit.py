@@ -1,0 +1,35 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from delab.paths import PACKAGE
+
+HEADER = "from delab.jit import kernel\n"
+KERNEL = "@kernel\ndef {name}():\n    return {value}\n"
+CALL = "from delab.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
+
+
+def test_editing_a_kernel_reaches_its_cached_callers_in_other_files(tmp_path):
+    package = tmp_path / "delab"
+    package.mkdir()
+    for file in ("__init__.py", "jit.py", "paths.py"):
+        shutil.copy(PACKAGE / file, package)
+
+    def write(name, value, imports=""):
+        (package / f"{name}.py").write_text(
+            imports + HEADER + KERNEL.format(name=name, value=value)
+        )
+
+    def value_and_cache_hits():
+        environment = os.environ | {"DELAB_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "-c", CALL]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    write("inner", 1)
+    write("middle", "inner.inner() + 10", "from delab import inner\n")
+    write("outer", "middle() + 100", "from delab.middle import (\n    middle,\n)\n")
+    assert value_and_cache_hits() == ["111", "0"]
+    assert value_and_cache_hits() == ["111", "1"]
+    write("inner", 2)
+    assert value_and_cache_hits() == ["112", "0"]
