@@ -80,7 +80,7 @@ def test_added_methods_and_values_get_a_column(synthetic, report_of):
 
 
 def test_adaptation_ends_where_the_paper_would_have_stopped(synthetic, report_of):
-    table = synthetic("deep", experiment("figures_7_8", ["jadeep"], [11]))
+    table = synthetic("deep", experiment("figures_7_8", ["jadeep"], [11], detail=True))
     table[HIT] = [60_000, 100_000, np.nan]
     report = report_of(table)
     last = deep_figures.until_solved(report.runs)["trace_evals"].groupby(level=0).max()
@@ -99,3 +99,11 @@ def test_settings_are_those_of_the_runs(synthetic):
         ["", "CEC2013 100-D", "np=400"],
     ]
     assert protocol.rows[-1] == ["CEC2013, 100-D", "1", "3", "1,000,000"]
+
+
+@pytest.mark.parametrize("choice", [{"dimensions": [100]}, {"functions": [11], "runs": 1}])
+def test_findings_cope_with_a_part_of_the_study(synthetic, report_of, choice):
+    text = findings(report_of(synthetic("deep", runs=2, functions=2), **choice))
+    assert ("Adaptation" in text) == ("functions" in choice)
+    assert "Time" not in text
+    assert "nan" not in text

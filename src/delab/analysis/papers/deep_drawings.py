@@ -119,7 +119,7 @@ def moved_trial() -> Plot:
     arrow(ax, centres[-2], centres[-1], BLUE)
     arrow(ax, u, along, BLUE)
     arrow(ax, along, moved, RED)
-    for point, text, colour in [
+    for (x, y), text, colour in [
         (centres[0] + [0, 1.05], "earlier centres", ".4"),
         (centres[-1] + [0.2, -0.05], "centre", ".4"),
         (centres[-2] + [1.1, -0.1], "$v_{EP}$", BLUE),
@@ -129,7 +129,7 @@ def moved_trial() -> Plot:
         (along + np.array([0.35, -0.5]), r"$F\,sCR\,\beta\,(c_{EP} - u)$", RED),
         (moved + np.array([0.1, -0.4]), "$u'$", "k"),
     ]:
-        ax.text(*point, text, color=colour)
+        ax.text(x, y, text, color=colour)
     caption = (
         "A trial is moved twice: parallel to the centre's last step, forwards or backwards by the "
         "sign of α, and parallel to the dotted line from the trial to the anchor."

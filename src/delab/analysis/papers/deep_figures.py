@@ -1,5 +1,6 @@
 """The data figures of the DEEP paper. Its runs end at a target, so ours are read up to there."""
 
+from itertools import product
 from string import ascii_lowercase
 from typing import NamedTuple
 
@@ -47,13 +48,12 @@ def parameter_studies(report: Report) -> Plot:
     runs = stats.zeroed(report.select(list(SWEEPS), suite="cec2013", dim=30), TARGET)
     experiments, functions = runs["experiment"].unique(), runs["function"].unique()
     figure, axes = panels(len(functions) * len(experiments), len(experiments), height=1.2)
-    for row, function in zip(np.reshape(axes, (len(functions), -1)), functions, strict=True):
-        for ax, experiment in zip(row, experiments, strict=True):
-            part = runs[(runs["experiment"] == experiment) & (runs["function"] == function)]
-            if part.empty:
-                ax.set_axis_off()
-            else:
-                _response(ax, part, SWEEPS[experiment])
+    for ax, (function, experiment) in zip(axes, product(functions, experiments), strict=True):
+        part = runs[(runs["experiment"] == experiment) & (runs["function"] == function)]
+        if part.empty:
+            ax.set_axis_off()
+        else:
+            _response(ax, part, SWEEPS[experiment])
     for i, experiment in enumerate(experiments):
         symbol = _maths(SWEEPS[experiment].symbol)
         letter = ascii_lowercase[list(SWEEPS).index(experiment)]
@@ -75,11 +75,11 @@ def _response(ax: Axes, runs: pd.DataFrame, sweep: Sweep) -> None:
     quartiles = outcome.groupby(plots.grid_values(runs)[sweep.option]).quantile([0.25, 0.5, 0.75])
     low, median, high = quartiles.unstack().to_numpy().T
     values = quartiles.index.unique(0)
-    look = {"color": RED, "marker": "s"} if solved else {"color": BLUE, "marker": "o"}
-    ax.plot(median, markersize=3, **look)
-    ax.vlines(range(len(values)), low, high, color=look["color"], alpha=0.35, linewidth=3)
-    for place in np.flatnonzero(values == sweep.standard):
-        ax.axvline(place, color=".3", linestyle=":", linewidth=1)
+    colour, marker = (RED, "s") if solved else (BLUE, "o")
+    ax.plot(median, color=colour, marker=marker, markersize=3)
+    ax.vlines(range(len(values)), low, high, color=colour, alpha=0.35, linewidth=3)
+    if sweep.standard in values:
+        ax.axvline(values.get_loc(sweep.standard), color=".3", linestyle=":", linewidth=1)
     ticks = [f"{value:g}" for value in values]
     ax.set_xticks(range(len(values)), ticks, size=6, rotation=45 * (len(values) > 5))
     ax.set_ylabel(f"{runs['function'].iloc[0]} {'evaluations' if solved else 'error'}")
@@ -101,11 +101,13 @@ def far_start(report: Report) -> Plot:
         traces = problem.groupby("alpha_max")["trace"]
         medians = [np.median(np.stack(cell.tolist()), axis=0).clip(TARGET) for _, cell in traces]
         evals = problem["trace_evals"].iloc[0]
-        for i, (value, median) in enumerate(zip(values, medians, strict=True)):
+        ratios = (np.array(medians) / medians[0])[:, 1:]  # a first point is the same for all
+        for i, (value, ratio) in enumerate(zip(values, ratios, strict=True)):
             look = {"color": colours[i], "marker": "osv^D"[i % 5], "markersize": 3}
-            ratio = median / medians[0]
-            ax.plot(evals[1:], ratio[1:], label=rf"$\alpha_\mathrm{{max}}$ = {value:g}", **look)
-        ax.set(xscale="log", yscale="log", xlabel="Evaluations", ylabel="Relative median error")
+            ax.plot(evals[1:], ratio, label=f"alpha_max={value:g}", **look)
+        ax.set(xscale="log", xlabel="Evaluations", ylabel="Relative median error")
+        ax.set_yscale("log" if ratios.max() > plots.LOG_SPAN * ratios.min() else "linear")
+        ax.minorticks_off()
     legend(figure)
     caption = (
         "The runs of Figure 6a over time: the median error so far, divided by that of α_max = "

@@ -1,6 +1,8 @@
 """What our runs say about the claims of the DEEP paper."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from delab.analysis import published
 from delab.analysis.findings import pairing
@@ -16,7 +18,16 @@ from delab.analysis.sweeps import sweep_finding
 def findings(report: Report) -> str:
     """A list in Markdown, without the claims for which there are no runs."""
     lines = [published.agreement(report.scorecard())]
-    for finding in [_comparisons, _speed, _times, _potentials, _sweeps, _adaptation]:
+    claims: list[Callable[[Report], list[str]]] = [
+        _comparisons,
+        partial(_speed, "table_2", CLASSIC),
+        partial(_speed, "table_3", ADAPTIVE),
+        _times,
+        _potentials,
+        _sweeps,
+        _adaptation,
+    ]
+    for finding in claims:
         with suppress(NoRuns):
             lines += finding(report)
     return "\n".join(f"- {line}" for line in lines)
@@ -29,23 +40,21 @@ def _comparisons(report: Report) -> list[str]:
     return [pairing(report, pair) for _, pair in numbered.groupby("algorithm", sort=False)]
 
 
-def _speed(report: Report) -> list[str]:
-    lines = []
-    for name, pair in {"table_2": CLASSIC, "table_3": ADAPTIVE}.items():
-        cells = report.table(name).data
-        always = cells[cells["solved"] == cells["runs"]]
-        hits = always.pivot(index=PROBLEM, columns="algorithm", values="hit_mean")
-        hits = hits.reindex(columns=pair).dropna()
-        if len(hits):
-            host, with_path = cells.groupby("algorithm")["label"].first()[pair]
-            ratio = hits[pair[1]] / hits[pair[0]]
-            span = " to ".join(dict.fromkeys([f"{ratio.min():.0%}", f"{ratio.max():.0%}"]))
-            lines.append(
-                f"**Speed:** where all runs of both reach the target ({len(hits)} of "
-                f"{cells.groupby(PROBLEM).ngroups} cases), {with_path} needs {span} of the "
-                f"evaluations of {host}."
-            )
-    return lines
+def _speed(name: str, pair: list[str], report: Report) -> list[str]:
+    cells = report.table(name).data
+    always = cells[cells["solved"] == cells["runs"]]
+    hits = always.pivot(index=PROBLEM, columns="algorithm", values="hit_mean")
+    hits = hits.reindex(columns=pair).dropna()
+    if hits.empty:
+        return []
+    host, with_path = cells.groupby("algorithm")["label"].first()[pair]
+    ratio = hits[pair[1]] / hits[pair[0]]
+    span = " to ".join(dict.fromkeys([f"{ratio.min():.0%}", f"{ratio.max():.0%}"]))
+    return [
+        f"**Speed:** where all runs of both reach the target ({len(hits)} of "
+        f"{cells.groupby(PROBLEM).ngroups} cases), {with_path} needs {span} of the evaluations of "
+        f"{host}."
+    ]
 
 
 def _times(report: Report) -> list[str]:
