@@ -37,7 +37,10 @@ class Plot:
         return f"{self.caption} {reduction(self.runs)}".strip()
 
     def resize(self, width: float, height: float) -> None:
-        """In inches. The legend above the panels is set anew, in as many columns as now fit."""
+        """In inches. The legend above the panels is set anew, in as many columns as now fit.
+
+        Call it before the first save, which fixes the layout.
+        """
         if width < 0.75 * self.figure.get_figwidth():
             for ax in self.figure.axes:
                 ax.title.set_text(ax.get_title().replace(", ", "\n", 1))
@@ -66,6 +69,10 @@ class Plot:
             if reduced := reduction(self.runs):
                 lines = textwrap.fill(reduced, int(17 * self.figure.get_figwidth()))
                 self.figure.supxlabel(plain(lines), x=0.99, ha="right", size=7, color=".35")
+            # Layout costs more than drawing, so it is done once for all formats.
+            if engine := self.figure.get_layout_engine():
+                engine.execute(self.figure)
+                self.figure.set_layout_engine(None)
             self.figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_UNDATED.get(suffix))
         return buffer.getvalue()
 

@@ -197,6 +197,8 @@ def _scale_errors(ax: Axes, runs: pd.DataFrame, centre: Centre) -> None:
     ax.set_ylabel(f"{centre.capitalize()} {_quantity(runs)}")
     if _wide(np.concatenate([line.get_ydata() for line in ax.lines])):
         ax.set_yscale("log")
+        if np.ptp(np.log10(ax.get_ylim())) > 2:  # they would be invisible, yet slow to draw
+            ax.minorticks_off()
     else:
         ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
 

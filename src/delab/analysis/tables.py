@@ -10,7 +10,7 @@ import pandas as pd
 from delab.analysis.markup import latex, markdown
 from delab.analysis.tidy import reduction
 
-PAGE_ROWS, PAGE_CHARACTERS = 45, 180  # LaTeX continues a larger block in further floats
+PAGE_ROWS, PAGE_CHARACTERS = 45, 210  # LaTeX continues a larger block in further floats
 
 
 @dataclass(frozen=True)
