@@ -204,7 +204,7 @@ def test_the_report_says_if_another_combination_was_confirmed(
         report.table("table_confirmation").caption,
         synthesis.findings(report, synthesis.is_it_confirmed),
     )
-    assert [("it picks ep-cpi-jade" not in text) for text in texts] == [confirms] * 2
+    assert [("factorial picks ep-cpi-jade" not in text) for text in texts] == [confirms] * 2
 
 
 @pytest.mark.parametrize("choice", [{}, {"functions": 1, "runs": 1}])

@@ -132,7 +132,7 @@ def is_it_confirmed(report: Report) -> list[str]:
 
 def _meaning(term: str, effect: float) -> str:
     readings = [
-        ("lowers the error", "raises the error"),
+        ("lowers the error on average", "raises the error on average"),
         ("do better together than their sum", "do worse together than their sum"),
     ]
     order = term.count("×")

@@ -48,7 +48,7 @@ def warning(tested: str, picked: str | None) -> str:
     if split(tested) == split(picked):
         return ""
     return (
-        f"This does not confirm the factorial: it picks {picked}, but the confirmation ran "
+        f"This tests another combination: the factorial picks {picked}, but the confirmation ran "
         f"{tested}. To test the pick, list {picked}, {split(picked)[0]} and l-shade as the methods "
         "of the confirmation in params.yaml."
     )

@@ -90,8 +90,8 @@ def table(runs: pd.DataFrame, by_class: bool = False) -> Table:
         blocks.append(Block(["Term", *part["host"].unique()], rows, title=_title(kind, count)))
     notes = [
         _SCALE,
-        f"In brackets: the {1 - ALPHA:.0%} interval over functions, uncorrected; a single "
-        "function gives none. Then the functions with a negative : positive effect. Bold: "
+        f"In brackets: the {1 - ALPHA:.0%} interval over functions, uncorrected, if their effects "
+        "vary. Then the functions with a negative : positive effect. Bold: "
         f"significant at {ALPHA} after Holm's correction over this table.",
     ]
     return Table(_caption(by_class), blocks, found, runs, notes)
@@ -110,7 +110,7 @@ def plot(runs: pd.DataFrame, by_class: bool = False) -> Plot:
         ax.tick_params(labelleft=not i % 4)
     legend(figure)
     hosts = f" {found['host'].iloc[0]}." * by_class
-    about = f"Lines are {1 - ALPHA:.0%} intervals over functions. Each panel has its own scale."
+    about = f"Lines are uncorrected {1 - ALPHA:.0%} intervals over functions. The scales differ."
     return Plot(figure, f"{_caption(by_class)}{hosts} {about} {_SCALE}", runs)
 
 
@@ -131,11 +131,14 @@ def _cell(row: Any) -> Cell:
 def _draw_intervals(ax: Axes, found: pd.DataFrame) -> None:
     ax.axvline(0, color=".3", linewidth=0.8)
     rows, significant = np.arange(len(found)), (found["p_holm"] < ALPHA).to_numpy()
+    untested = found["p"].isna().to_numpy()
     for chosen, colour, fill, label in [
         (significant, RED, RED, "Significant after Holm's correction"),
-        (~significant, BLUE, "white", "Not significant"),
+        (~significant & ~untested, BLUE, "white", "Not significant"),
+        (untested, ".4", "white", "One function: no test"),
     ]:
-        part = found[chosen]
+        if (part := found[chosen]).empty:
+            continue
         ax.hlines(rows[chosen], part["low"], part["high"], color=colour)
         ax.plot(part["effect"], rows[chosen], "o", color=colour, mfc=fill, ms=4, label=label)
     ax.set_yticks(rows, found["term"])

@@ -44,9 +44,9 @@ def mean_over_functions(values: pd.Series) -> dict[str, float]:
     """The mean with Student's interval and test against 0. One function gives neither."""
     if len(values) < 2:
         return {"effect": values.mean(), "low": np.nan, "high": np.nan, "p": np.nan}
-    if values.nunique() == 1:  # no spread for a t test: the sign test is what remains
+    if values.nunique() == 1:  # no spread for an interval; the sign test remains
         effect, p = values.iloc[0], 2.0 ** (1 - len(values)) if values.iloc[0] else 1.0
-        return {"effect": effect, "low": effect, "high": effect, "p": p}
+        return {"effect": effect, "low": np.nan, "high": np.nan, "p": p}
     sample = DescrStatsW(values.to_numpy())
     low, high = sample.tconfint_mean(ALPHA)
     return {"effect": sample.mean, "low": low, "high": high, "p": sample.ttest_mean()[1]}

@@ -1,5 +1,7 @@
 """The picture of how many published cells were run, with how many runs, and how they came out."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,14 +15,14 @@ from delab.analysis.style import BLUE, ORANGE, WINE
 from delab.analysis.synthesis.claims import PAPERS
 
 # The legend's text and the look of each verdict.
-_VERDICTS = {
+_VERDICTS: dict[str, tuple[str, dict[str, Any]]] = {
     "agrees": ("Agrees", {"facecolor": BLUE}),
     "better": ("Differs: ours is better", {"facecolor": ORANGE}),
     "worse": ("Differs: ours is worse", {"facecolor": WINE}),
     "not comparable": ("Not comparable", {"facecolor": ".75"}),
     "not run": ("Not run", {"facecolor": "white", "hatch": "////", "edgecolor": ".75"}),
 }
-_SMALL = {"size": 7, "color": ".3", "va": "top"}
+_SMALL: dict[str, Any] = {"size": 7, "color": ".3", "va": "top"}
 _ROOM = 0.045  # the share of a bar that holds a number
 
 

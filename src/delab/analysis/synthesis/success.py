@@ -159,22 +159,21 @@ def _draw_experiment(figure: Figure, grid: GridSpec, runs: pd.DataFrame) -> None
     lines = {}
     for (algorithm, benchmark), share in shares.items():
         if algorithm in style:
-            look = {"markevery": (len(lines) % 15, 15), "markersize": 2.5, "linewidth": 1}
-            (lines[algorithm],) = axes[benchmark].plot(
-                np.log10(x), share, **style[algorithm] | look
-            )
+            look = style[algorithm] | {"markevery": (final.index.get_loc(algorithm) % 15, 15)}
+            (lines[algorithm],) = axes[benchmark].plot(np.log10(x), share, ms=2.5, lw=1, **look)
     for benchmark, ax in axes.items():
         if not any(share[-1] for key, share in shares.items() if key[1] == benchmark):
             ax.text(0.5, 0.5, "No target reached", ha="center", transform=ax.transAxes)
     next(iter(axes.values())).set_ylim(0, 1.08 * max(s[-1] for s in shares.values()) or 1)
     best = f"\nthe best {len(style)} of {len(final)}" * (len(final) > len(style))
+    corner = grid[0, -1].get_position(figure)
     figure.legend(
         [lines[algorithm] for algorithm in style],
         [plain(labels[algorithm]) for algorithm in style],
         title=plain(runs["experiment"].iloc[0]) + best,
         title_fontproperties={"weight": "bold", "size": 7.5},
         loc="upper left",
-        bbox_to_anchor=(grid.right + 0.015, grid.top + 0.2 / figure.get_figheight()),
+        bbox_to_anchor=(corner.x1 + 0.015, corner.y1 + 0.2 / figure.get_figheight()),
         alignment="left",
         fontsize=6.5,
         handlelength=3,
