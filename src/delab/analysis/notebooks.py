@@ -91,7 +91,8 @@ def _environment(variables: Mapping[str, str]) -> Iterator[None]:
 def _write(notebook: Any, folder: Path, study: str) -> None:
     """The notebook less all that differs between runs and machines, and its HTML copy."""
     import nbformat
-    from nbconvert import HTMLExporter
+
+    from delab.analysis.webpage import webpage
 
     notebook.metadata = nbformat.from_dict(
         {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
@@ -103,8 +104,7 @@ def _write(notebook: Any, folder: Path, study: str) -> None:
         if cell.cell_type == "code":  # warnings name files of this machine
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
     write_text(folder / f"{study}.ipynb", nbformat.writes(notebook) + "\n")
-    html, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": study}})
-    write_text(folder / f"{study}.html", html)
+    write_text(folder / f"{study}.html", webpage(notebook, study))
 
 
 def _publish(draft: Path, output: Path, prune: bool) -> None:
