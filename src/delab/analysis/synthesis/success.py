@@ -159,7 +159,7 @@ def _draw_experiment(figure: Figure, grid: GridSpec, runs: pd.DataFrame) -> None
     lines = {}
     for (algorithm, benchmark), share in shares.items():
         if algorithm in style:
-            look = style[algorithm] | {"markevery": (final.index.get_loc(algorithm) % 15, 15)}
+            look = dict(style[algorithm], markevery=(final.index.get_loc(algorithm) % 15, 15))
             (lines[algorithm],) = axes[benchmark].plot(np.log10(x), share, ms=2.5, lw=1, **look)
     for benchmark, ax in axes.items():
         if not any(share[-1] for key, share in shares.items() if key[1] == benchmark):
