@@ -159,7 +159,8 @@ def _draw_experiment(figure: Figure, grid: GridSpec, runs: pd.DataFrame) -> None
     lines = {}
     for (algorithm, benchmark), share in shares.items():
         if algorithm in style:
-            look = dict(style[algorithm], markevery=(final.index.get_loc(algorithm) % 15, 15))
+            look = style[algorithm]
+            look["markevery"] = (final.index.get_loc(algorithm) % 15, 15)
             (lines[algorithm],) = axes[benchmark].plot(np.log10(x), share, ms=2.5, lw=1, **look)
     for benchmark, ax in axes.items():
         if not any(share[-1] for key, share in shares.items() if key[1] == benchmark):
