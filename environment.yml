@@ -9,6 +9,7 @@ dependencies:
   - hypothesis>=6.100
   - ipykernel>=6.29
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - matplotlib>=3.9
   - mypy>=1.11
   - nbconvert>=7.16

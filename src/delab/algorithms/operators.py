@@ -16,16 +16,18 @@ Operators = Literal["authors", "textbook"]  # an algorithm's own program, or its
 @kernel
 def donors(stream: Stream, n: int, count: int, target_allowed: bool) -> Ints:
     """For each of n targets, `count` distinct indices below n."""
-    r = np.empty((n, count), np.int64)
+    r, first_draws = np.empty((n, count), np.int64), words(stream, n * count)
     for i in range(n):
-        k = 0
-        while k < count:
-            r[i, k] = below(stream, n)
-            taken = r[i, k] == i and not target_allowed
-            for earlier in range(k):
-                taken |= r[i, earlier] == r[i, k]
-            if not taken:
-                k += 1
+        for k in range(count):
+            donor = (np.int64(first_draws[i * count + k]) * n) >> 32
+            while True:
+                taken = donor == i and not target_allowed
+                for earlier in range(k):
+                    taken |= r[i, earlier] == donor
+                if not taken:
+                    break
+                donor = below(stream, n)
+            r[i, k] = donor
     return r
 
 
@@ -67,12 +69,14 @@ def binomial(
     n, D = v.shape
     u, draws = np.empty_like(v), words(stream, n * D)[: n * D].reshape(n, D)
     for i in range(n):
-        t, rate, taken = target[i], CR[i] * 2.0**32, 0
+        t, rate = target[i], CR[i] * 2.0**32
         for j in range(D):
             take, mutant, parent = draws[i, j] < rate, v[i, j], x[t, j]
             u[i, j] = mutant if take else parent
-            taken += take
-        if always_force or taken == 0:
+        first_taken = 0
+        while not always_force and first_taken < D and draws[i, first_taken] >= rate:
+            first_taken += 1
+        if always_force or first_taken == D:
             j_rand = below(stream, D)
             u[i, j_rand] = v[i, j_rand]
     return u
