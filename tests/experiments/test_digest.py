@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import types
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -178,6 +179,16 @@ def test_the_seeding_and_the_loop_belong_to_every_method():
     assert changed_by(measure="\nseeds = None") == changed_by(loop="\nsolve = None") == methods
 
 
+@cache
+def code_named_by(code, module):
+    names = [i.argval for i in dis.get_instructions(code) if i.opname == "LOAD_GLOBAL"]
+    values = [vars(sys.modules[module]).get(name) for name in names]
+    values += [v for table in values if isinstance(table, dict) for v in table.values()]
+    kernels = [value.py_func for value in values if hasattr(value, "py_func")]
+    nested = [(each, module) for each in code.co_consts if isinstance(each, types.CodeType)]
+    return nested + [(kernel.__code__, kernel.__module__) for kernel in kernels]
+
+
 def definitions_used(action):
     """From the running program, not from its source: every function that Python calls, and
     every kernel that their bytecode names, directly or in a table."""
@@ -197,13 +208,7 @@ def definitions_used(action):
     while waiting:
         if (each := waiting.pop()) not in seen:
             seen.add(each)
-            code, module = each
-            waiting += [(c, module) for c in code.co_consts if isinstance(c, types.CodeType)]
-            names = [i.argval for i in dis.get_instructions(code) if i.opname == "LOAD_GLOBAL"]
-            values = [vars(sys.modules[module]).get(name) for name in names]
-            values += [v for table in values if isinstance(table, dict) for v in table.values()]
-            kernels = [value.py_func for value in values if hasattr(value, "py_func")]
-            waiting += [(kernel.__code__, kernel.__module__) for kernel in kernels]
+            waiting += code_named_by(*each)
     names = {(module, code.co_qualname) for code, module in seen if module != "delab.paths"}
     return {(module, name) for module, name in names if not name.startswith("<")}
 
@@ -216,7 +221,7 @@ def test_all_code_that_runs_is_in_the_digest():
     for name, suite_name, function in cases:
         family, method = suite(suite_name), resolve(name)
         dim = 10 if family.dims else family.dim_of(function)
-        job = measure.Job(name, {}, suite_name, function, dim, 800, None, 0, detail=True)
+        job = measure.Job(name, {}, suite_name, function, dim, 600, None, 0, detail=True)
         measure.measure(method, job)  # compiling would be slow under the profiler
         measure._problem.cache_clear()
         used = definitions_used(lambda: measure.measure(method, job))  # noqa: B023

@@ -14,6 +14,8 @@ from delab.experiments.project import Project
 from delab.experiments.runner import has_stamp_of
 from delab.paths import cec_dir
 
+_LOST = "the Dask scheduler is gone, or has dropped a run; finished runs are kept"
+
 
 class _Setup(WorkerPlugin):
     """Brings the CEC data to each worker, also to one that joins later."""
@@ -65,9 +67,9 @@ class DaskPool:
         self._client.register_plugin(_Setup({file.name: file.read_bytes() for file in files}))
 
     def size(self) -> int:
+        if self._client.status != "running":
+            raise ValueError(_LOST)
         if time.monotonic() > self._counted_at + 2 or not self._size:
-            if self._client.status != "running":
-                raise ValueError("lost the Dask scheduler; finished runs are kept")
             self._counted_at, self._size = time.monotonic(), sum(self._client.nthreads().values())
         return self._size
 
@@ -80,7 +82,7 @@ class DaskPool:
             except KilledWorker:
                 reply.set_result({"failure": "several workers died on this run"})
             except BaseException as error:  # a cancellation is no Exception
-                reply.set_exception(ValueError(f"Dask: {error!r}; finished runs are kept"))
+                reply.set_exception(ValueError(f"{_LOST} ({error!r})"))
             self._futures.discard(future)
 
         future = self._client.submit(worker.answer, request, pure=False)
