@@ -42,7 +42,7 @@ def project(cells, share):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--share", type=float, default=0.03, help="of each cell's budget to run")
+    parser.add_argument("--share", type=float, default=0.05, help="of each cell's budget to run")
     threadpool_limits(1)
     costs = project(distinct_cells(), parser.parse_args().share)
     papers = costs[costs.study.isin(PAPERS)]

@@ -67,15 +67,18 @@ def microseconds(prepare, budget):
     return (time.process_time() - start) / evaluations * 1e6
 
 
+def best_times(contenders, function, dim, budget):
+    """The contenders take turns, up to five each, because short timings are noisy."""
+    rounds, start = [], time.process_time()
+    while len(rounds) < 5 and time.process_time() - start < 2:
+        runs = {name: partial(run, function, dim) for name, run in contenders.items()}
+        rounds.append({name: microseconds(run, budget) for name, run in runs.items()})
+    return pd.DataFrame(rounds).min()
+
+
 def race(method, peer, dim, budget):
     contenders = {"delab": partial(delab_run, method), peer.__name__: peer}
-    times = pd.DataFrame(
-        [
-            {name: microseconds(partial(run, f, dim), budget) for name, run in contenders.items()}
-            for f in FUNCTIONS
-        ],
-        index=FUNCTIONS,
-    )
+    times = pd.DataFrame([best_times(contenders, f, dim, budget) for f in FUNCTIONS], FUNCTIONS)
     ours, theirs = times["delab"], times[peer.__name__]
     ratio = theirs / ours
     print(

@@ -19,11 +19,16 @@ def cross_in_basis(host: Variant, pop: Population, plan: Plan, v: Floats, B: Flo
     return host.cross(pop, plan, pop.x @ B, v @ B) @ B.T
 
 
+@kernel
 def eigenvectors(C: Floats) -> Floats:
     """An orthogonal B for which BᵀCB is diagonal. Its columns are in no particular order."""
     diagonal, off_diagonal, Qt = _tridiagonalise(C)
     _diagonalise(diagonal, off_diagonal, Qt)
-    return Qt[:, : len(C)].T
+    B = np.empty(C.shape)
+    for i in range(len(C)):
+        for j in range(len(C)):
+            B[i, j] = Qt[j, i]
+    return B
 
 
 @compiled(fastmath={"contract", "reassoc"})

@@ -59,6 +59,12 @@ def rand_1(x: Floats, r: Ints, F: Floats) -> Floats:
 
 
 @kernel
+def mutate_rand_1(stream: Stream, x: Floats, F: Floats) -> Floats:
+    """DE/rand/1 with uniform donors, in one call from Python."""
+    return rand_1(x, donors(stream, len(x), 3, False), F)
+
+
+@kernel
 def binomial(
     stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, always_force: bool
 ) -> Floats:

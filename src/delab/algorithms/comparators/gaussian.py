@@ -25,7 +25,7 @@ def expected_norm(D: int) -> float:
 
 def decompose(C: Floats) -> tuple[Floats, Floats]:
     """Eigenvectors R and root eigenvalues S. An ill-conditioned C first gets a larger diagonal."""
-    R = np.ascontiguousarray(eigenvectors(C))
+    R = eigenvectors(C)
     return R, _axis_lengths(C, R, C @ R)
 
 

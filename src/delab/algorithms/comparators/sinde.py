@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from delab.algorithms.methods import register
-from delab.algorithms.operators import Repair, donors, rand_1
+from delab.algorithms.operators import Repair, mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Plan, Variant
@@ -37,4 +37,4 @@ class SinDE(Variant):
         return self.shared
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return rand_1(pop.x, donors(pop.run.stream, self.np, 3, False), plan.F)
+        return mutate_rand_1(pop.run.stream, pop.x, plan.F)

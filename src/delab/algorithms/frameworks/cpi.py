@@ -15,7 +15,8 @@ from delab.algorithms.operators import NO_CROSSOVER
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.algorithms.variants.jade import JADE
-from delab.arrays import Floats
+from delab.arrays import Floats, Ints
+from delab.jit import kernel
 
 
 @register("cpi-")
@@ -46,14 +47,29 @@ class CPI(Framework):
 
         NP = min(n, len(pop))
         w, NP_eff = _weights(NP)
-        c = min(1, NP_eff / pop.run.dim**2) if self.cumulative else 1
-        z = u.take(fu.argsort()[:NP], axis=0)
-        step = z - self.m
-        self.C = (1 - c) * self.C + (c * w * step.T) @ step  # Eqs. 12 and 13
-        self.m = w @ z  # Eq. 9
+        c = min(1.0, NP_eff / pop.run.dim**2) if self.cumulative else 1.0
+        rank_np_update(self.C, self.m, u, fu.argsort(), w, c)
 
     def diagnostics(self) -> dict[str, float]:
         return {"eigen_success": self.eigen_better / self.pairs if self.pairs else 0.5}
+
+
+@kernel
+def rank_np_update(C: Floats, m: Floats, u: Floats, ranking: Ints, w: Floats, c: float) -> None:
+    """Move the covariance C and the mean m, in place, towards those of the best trials."""
+    NP, D = len(w), len(m)
+    step, weighted = np.empty((NP, D)), np.empty((NP, D))
+    for i in range(NP):
+        for j in range(D):
+            step[i, j] = u[ranking[i], j] - m[j]
+            weighted[i, j] = w[i] * step[i, j]
+    C_NP = weighted.T @ step  # Eq. 12
+    for j in range(D):
+        for k in range(D):
+            C[j, k] = (1 - c) * C[j, k] + c * C_NP[j, k]  # Eq. 13
+    for i in range(NP):
+        for j in range(D):
+            m[j] += weighted[i, j]  # Eq. 9, since the weights sum to 1
 
 
 @cache

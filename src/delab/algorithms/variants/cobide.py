@@ -10,7 +10,7 @@ import numpy as np
 
 from delab.algorithms.frameworks.covariance import CovarianceLearning
 from delab.algorithms.methods import register
-from delab.algorithms.operators import Repair, donors, rand_1
+from delab.algorithms.operators import Repair, mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, cauchy, uniform
@@ -38,7 +38,7 @@ class BimodalDE(Variant):
         return self.own
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return rand_1(pop.x, donors(pop.run.stream, self.np, 3, False), plan.F)
+        return mutate_rand_1(pop.run.stream, pop.x, plan.F)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         _redraw(pop.run.stream, plan.F, plan.CR, outcome.tried, outcome.won, self.negative_cr)

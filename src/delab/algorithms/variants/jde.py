@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from delab.algorithms.methods import register
-from delab.algorithms.operators import Repair, donors, rand_1
+from delab.algorithms.operators import Repair, mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, uniform
@@ -37,7 +37,7 @@ class JDE(Variant):
         return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return rand_1(pop.x, donors(pop.run.stream, self.np, 3, False), plan.F)
+        return mutate_rand_1(pop.run.stream, pop.x, plan.F)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         _hand_on(outcome.won, plan.F, plan.CR, self.F, self.CR)

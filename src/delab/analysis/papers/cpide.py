@@ -55,13 +55,13 @@ def hosts(experiment: str, suite: str, dim: int) -> Results:
 
 def figure_1(report: Report) -> Plot:
     from delab.algorithms.eigen import cross_in_basis
-    from delab.algorithms.frameworks.cpi import CPI
+    from delab.algorithms.frameworks.cpi import CPI, rank_np_update
 
     caption = (
         "The CPI framework as implemented, in place of the paper's pseudocode. The loop that all "
         "algorithms share evaluates both trials, keeps the best of three and then calls learn."
     )
-    return listing(caption, CPI, cross_in_basis)
+    return listing(caption, CPI, rank_np_update, cross_in_basis)
 
 
 def figure_4(report: Report) -> Plot:
