@@ -8,7 +8,7 @@ plugins: [] # files with your own algorithms
 studies:
   cpide:
     runs: 51
-    limit: {runs: 3}
+    limit: {runs: 5}
     experiments:
       classic: # Tables 1-4
         methods: &classic
@@ -24,6 +24,11 @@ studies:
         options_for: &cpide_sade {sade: {best: frozen}, cpi-sade: {memory: window}}
         suites: [cec2013, cec2014]
         dims: [30, 50]
+      matched_sade: # above, the two SaDE columns differ in `memory` too; here CPI is all that differs
+        methods: [cpi-sade, sade]
+        options: {best: frozen, memory: window}
+        suites: [cec2013, cec2014]
+        dims: [30]
       single_population: # Table 9
         methods: [spi-jade, jade/eig, cojade, cpi-jade]
         options_for: {jade/eig: {archived: trial}}
