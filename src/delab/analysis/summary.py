@@ -52,13 +52,23 @@ def write_summary(params: Path) -> None:
         for suffix in card.formats:
             card.save(reports / f"scorecard.{suffix}")
     parts = {"all": cells, **dict(list(cells.groupby("paper", sort=False)))}
-    write_json(reports / "metrics.json", {name: published.counts(p) for name, p in parts.items()})
+    write_json(reports / "metrics.json", _metrics(reports, studies, parts))
     write_text(reports / "README.md", page)
     for name, part in parts.items():
         print(f"{name}: {published.agreement(part)}")
     for study, reason in gaps.items():
         print(f"No success rates for {study}: {reason}")
     print(f"Wrote {reports / 'README.md'}")
+
+
+def _metrics(reports: Path, studies: list[str], cells: Mapping[str, pd.DataFrame]) -> dict:
+    """The one file that DVC compares: verdict counts, and each study's own numbers."""
+    metrics: dict[str, dict] = {name: published.counts(part) for name, part in cells.items()}
+    for study in studies:
+        if (own := reports / study / "metrics.json").exists():
+            experiments = json.loads(own.read_text(encoding="utf-8"))["experiments"]
+            metrics.setdefault(study, {})["experiments"] = experiments
+    return metrics
 
 
 def _across_studies(params: Path, studies: list[str]) -> tuple[Items, dict[str, str]]:
