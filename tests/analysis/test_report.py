@@ -101,15 +101,23 @@ def test_cpide_is_complete_and_concludes_from_its_data(synthetic, report_of):
     assert "class CPI" in report.item("figure_1").source
 
 
-def test_the_generic_ranks_correct_for_the_number_of_functions(synthetic, report_of):
-    def b_wins(algorithm, function, rng):
-        return rng.uniform() + (algorithm == "a")
-
+@pytest.mark.parametrize(
+    ("errors_of_b", "after_holm"),
+    [
+        ([-4, -3, -2, -1, 0], "2/0/0"),  # p = 2/252, which Holm doubles
+        ([-4, -3, -2, -1, 2.5], "0/2/0"),  # p = 8/252
+        ([-4, -3, -2, -1], "too few runs"),  # p = 2/70, and four runs can give no less
+    ],
+)
+def test_the_generic_ranks_correct_for_the_number_of_functions(
+    synthetic, report_of, errors_of_b, after_holm
+):
     experiment = {"methods": ["a", "b"], "suites": ["cec2013"], "functions": [1, 2]}
-    report = report_of(synthetic("mine", {"e": experiment}, runs=4, error=b_wins))
-    # Four runs a side give p = 2/70 at best, which Holm doubles.
+    runs = synthetic("mine", {"e": experiment}, runs=len(errors_of_b))
+    of_b = runs["run"].map(dict(enumerate(errors_of_b, 1)))
+    report = report_of(runs.assign(error=10.0 + of_b.where(runs["algorithm"] == "b", runs["run"])))
     assert report.table("table_e_cec2013_30d_ranks").blocks[0].rows == [
-        ["B", "1.00", "2/0/0", "0/2/0"],
+        ["B", "1.00", "2/0/0", after_holm],
         ["A", "2.00", "", ""],
     ]
 

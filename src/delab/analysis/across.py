@@ -55,16 +55,17 @@ class Ranking:
 
     def bonferroni_dunn(self, control: str) -> pd.Series:
         """Each other algorithm's adjusted two-sided p against `control`."""
-        z = (self.ranks.drop(control) - self.ranks[control]).abs() / self._standard_error
+        z = (self.ranks.drop(control) - self.ranks[control]).abs() / self.standard_error
         return (2 * len(z) * z.map(stats.norm.sf)).clip(upper=1)
 
     def critical_difference(self, alpha: float = ALPHA) -> float:
         """The gap to the control's mean rank at which the Bonferroni-Dunn step reaches `alpha`."""
         comparisons = max(1, len(self.ranks) - 1)
-        return float(stats.norm.isf(alpha / (2 * comparisons)) * self._standard_error)
+        return float(stats.norm.isf(alpha / (2 * comparisons)) * self.standard_error)
 
     @property
-    def _standard_error(self) -> float:
+    def standard_error(self) -> float:
+        """Of the gap between two mean ranks."""
         k = len(self.ranks)
         return sqrt(k * (k + 1) / (6 * self.problems))
 

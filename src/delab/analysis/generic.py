@@ -54,11 +54,12 @@ def _ranks(runs: pd.DataFrame, about: str) -> Table:
     if (marks["mark"] == stats.UNTESTED).any():
         notes.append(f"There are too few runs for the rank-sum test to reach {stats.ALPHA}.")
     else:
-        holm = marks.groupby("algorithm")["p"].transform(stats.holm)
-        corrected = marks.assign(mark=marks["mark"].where(holm < stats.ALPHA, "same"))
-        for column, these in {"Better/same/worse": marks, "After Holm": corrected}.items():
-            counts = stats.tally(these).set_index("algorithm")[stats.MARKS]
-            data[column] = counts.astype(str).agg("/".join, axis=1)
+        columns = marks.merge(stats.summarise(runs), on=stats.CELL).groupby("algorithm")
+        holm = pd.concat(stats.after_holm(column, stats.RANK_SUM) for _, column in columns)
+        for name, these in {"Better/same/worse": marks["mark"], "After Holm": holm}.items():
+            counts = stats.tally(marks.assign(mark=these)).set_index("algorithm")
+            texts = counts[stats.MARKS].astype(str).agg("/".join, axis=1)
+            data[name] = texts.mask(counts[stats.UNTESTED] > 0, "too few runs")
         notes.append(
             f"The counts are functions, by the rank-sum test at {stats.ALPHA} against "
             f"{labels[first]}, before and after Holm's correction over the functions."

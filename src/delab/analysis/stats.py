@@ -55,6 +55,14 @@ def holm(p: Floats) -> Floats:
     return stepped.clip(max=1)[np.argsort(order)]
 
 
+def after_holm(marks: pd.DataFrame, test: Test) -> pd.Series:
+    """The marks of one comparison that survive the correction over its functions."""
+    runs = int(marks["runs"].min())
+    if (marks["mark"] == UNTESTED).any() or len(marks) * test.smallest_p(runs, runs) >= ALPHA:
+        return pd.Series(UNTESTED, marks.index)
+    return marks["mark"].where(holm(marks["p"].to_numpy()) < ALPHA, "same")
+
+
 def zeroed(runs: pd.DataFrame, zero: float) -> pd.DataFrame:
     """Errors below `zero` as 0. Real-world problems have values, not errors, and keep them."""
     solved = (runs["error"] < zero) & (runs["kind"] != "real-world")

@@ -33,7 +33,7 @@ def table(report: Report) -> Table:
         "Bold is the mean of ours that is nearer to the published one, by their ratio; errors "
         f"below {ZERO:.0E} count as equal. The median factor is that between ours and the "
         f"published means. A column fits a dimension if the sign test over the functions says so "
-        f"at {ALPHA}, and only on the full budget.",
+        f"at {ALPHA}, which takes six functions or more, and only on the full budget.",
         "The published means are a model-labelled transcription. Those marked ? are in doubt for "
         "a reason other than the dimension, mostly a lost sign of the exponent, and do not count.",
     ]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from delab.analysis import published, stats
 from delab.analysis.stats import UNTESTED
-from delab.analysis.synthesis.measures import OUTCOMES, after_holm, count
+from delab.analysis.synthesis.measures import OUTCOMES, count
 from delab.analysis.tables import Block, Table
 from delab.analysis.tidy import benchmark_name
 
@@ -20,12 +20,13 @@ RULE = [
     "Tallies are wins/ties/losses of the paper's proposal over functions, by the test and zero "
     "threshold of the paper's tables. Holm's correction is over the functions of each column. A "
     "rival is beaten if the wins outnumber the losses, which is how the papers argue.",
-    "A claim holds if every rival is beaten both before and after the correction, holds in part "
-    "if at least half are, and is not supported otherwise. A verdict on a reduced run is "
-    "provisional. Published tallies cover all functions and are a model-labelled transcription; "
-    "? marks a sum with a suspect part. ‡: a rival is our reconstruction from an incomplete "
-    "description. As released, EDEV and EPSDE may leave the box; EDEV's notebook shows what that "
-    "is worth.",
+    "A claim holds if every rival is beaten both before and after the correction. It holds in part "
+    "if at least half are beaten before it, and is not supported if fewer are. A verdict on a "
+    "reduced run is provisional. Published tallies cover all functions and are a model-labelled "
+    "transcription; ? marks a sum with a suspect part. ‡: a rival is our reconstruction from an "
+    "incomplete description. CPI-SaDE differs from SaDE in more than CPI; CPI-DE's notebook has a "
+    "control. As released, EDEV and EPSDE may leave the box; EDEV's notebook shows what that is "
+    "worth.",
 ]
 
 
@@ -40,8 +41,8 @@ class Claim:
     test: stats.Test = stats.RANK_SUM  # only to know how few runs are too few
 
 
-# DEEP's Tables 4 and 5 already correct each function's p for up to four rivals.
-_MANY_TO_ONE = replace(stats.RANK_SUM, smallest_p=lambda n, m: 4 * stats.RANK_SUM.smallest_p(n, m))
+# DEEP's Tables 4 and 5 already correct each function's p for their seven rivals.
+_MANY_TO_ONE = replace(stats.RANK_SUM, smallest_p=lambda n, m: 7 * stats.RANK_SUM.smallest_p(n, m))
 
 
 def _acm(text: str, tables: tuple[int, ...], rivals: str = ".*") -> Claim:
@@ -147,7 +148,7 @@ def _marks(claim: Claim, folder: Path) -> pd.DataFrame:
     )
     marks = marks.dropna(subset="mark")
     corrected = [
-        after_holm(column, claim.test)
+        stats.after_holm(column, claim.test)
         for _, column in marks.groupby(["table", "benchmark", "algorithm"])
     ]
     return marks.assign(holm=pd.concat(corrected) if corrected else UNTESTED)

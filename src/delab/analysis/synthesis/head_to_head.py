@@ -5,7 +5,7 @@ The tests on the mean ranks are those of J. Demšar, Journal of Machine Learning
 
 from dataclasses import dataclass
 from itertools import combinations
-from math import ceil, sqrt
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -46,8 +46,7 @@ class Standing:
 
 def standing(runs: pd.DataFrame) -> Standing:
     ranking = measures.ranking(runs)
-    ranks, k = ranking.ranks, len(ranking.ranks)
-    error = sqrt(k * (k + 1) / (6 * ranking.problems))
+    ranks, error = ranking.ranks, ranking.standard_error
     pairs = pd.DataFrame(combinations(ranks.index, 2), columns=["first", "second"])
     gap = ranks[pairs["second"]].to_numpy() - ranks[pairs["first"]].to_numpy()
     p = 2 * norm.sf(gap / error)

@@ -52,14 +52,6 @@ def mean_over_functions(values: pd.Series) -> dict[str, float]:
     return {"effect": sample.mean, "low": low, "high": high, "p": sample.ttest_mean()[1]}
 
 
-def after_holm(marks: pd.DataFrame, test: stats.Test) -> pd.Series:
-    """The marks of one comparison that survive the correction over its functions."""
-    runs = int(marks["runs"].min())
-    if (marks["mark"] == UNTESTED).any() or len(marks) * test.smallest_p(runs, runs) >= ALPHA:
-        return pd.Series(UNTESTED, marks.index)
-    return marks["mark"].where(stats.holm(marks["p"].to_numpy()) < ALPHA, "same")
-
-
 def duels(runs: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
     """For each pair, what depends on those two alone: the effect size and the tally."""
     cells = rounded(runs).groupby(["algorithm", "function"], sort=False)["error"]
@@ -90,7 +82,7 @@ def _duel(samples: list[tuple[Floats, Floats]]) -> dict[str, float]:
     tests = tests.assign(runs=runs, mark=np.where(tests["lower"], "better", "worse"))
     low, high = np.clip([size["low"], size["high"]], 0, 1)
     return {"a": size["effect"], "a_low": low, "a_high": high} | count(
-        after_holm(tests, stats.RANK_SUM)
+        stats.after_holm(tests, stats.RANK_SUM)
     )
 
 
