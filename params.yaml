@@ -105,7 +105,7 @@ studies:
 
   edev:
     runs: 25
-    limit: {runs: 3, functions: 4}
+    limit: {runs: 3, functions: 12}
     experiments:
       cec2005: # Tables 2 and 3
         methods: [jade, jde, sade, epsde, code, mpede, edev]
@@ -143,7 +143,7 @@ studies:
 
   deep:
     runs: 51
-    limit: {runs: 3, functions: 4, grid: 3}
+    limit: {runs: 3, functions: 4}
     experiments:
       hosts: # Tables 2 and 3
         methods: &hosts [de/rand/1/bin, de/rand/1/ep, jade, jadeep]
@@ -290,7 +290,7 @@ studies:
                   cpi-ep-shade, acm-cpi-shade, acm-ep-shade, acm-cpi-ep-shade]
         suites: [cec2017]
         dims: [30]
-      confirmation: # the factorial's best combination, its host and the yardstick
-        methods: [acm-cpi-shade, shade, l-shade]
+      confirmation: # the pick of the stored factorial runs, its host and the yardstick
+        methods: [acm-ep-shade, shade, l-shade]
         suites: [cec2014]
         dims: [30]
