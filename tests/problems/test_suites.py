@@ -99,6 +99,15 @@ def test_a_composition_survives_the_underflow_of_all_weights(name, function):
     assert np.isfinite(problem(name, function, 10)(np.full(10, 1e4)))
 
 
+def test_cec2013_f8_is_noise_far_from_its_optimum_and_has_no_plateau():
+    # No single value can show this, since each depends on the last bits of x. With uniform
+    # phases the mean of D cosines is about N(0, 1 / 2D), and the error 20 + e - exp(that mean).
+    x = np.random.default_rng(0).uniform(-100, 100, (20_000, 30))
+    mean_cosine = np.log(20 + np.e - problem("cec2013", 8, 30).objective()(x))
+    assert mean_cosine.mean() == pytest.approx(0, abs=0.005)
+    assert mean_cosine.std() == pytest.approx(60**-0.5, rel=0.03)
+
+
 @pytest.mark.parametrize("function", [1, 2, 4])
 def test_cec2005_errors_resolve_far_below_the_bias(function):
     p = problem("cec2005", function, 30, noise=False)

@@ -34,7 +34,7 @@ _FORMS: dict[str, Form] = {
     "powers": lambda d, o, P, Q: f.different_powers(P @ d),
     "rosenbrock": lambda d, o, P, Q: f.rosenbrock(P @ (0.02048 * d) + 1),
     "schaffer_f7": lambda d, o, P, Q: f.schaffer_f7(Q @ stretch(10, _skewed(d, P))),
-    "ackley": lambda d, o, P, Q: f.ackley(Q @ stretch(10, _skewed(d, P))),
+    "ackley": lambda d, o, P, Q: f.ackley_of_huge(Q @ stretch(10, _skewed(d, P))),
     "weierstrass": lambda d, o, P, Q: f.weierstrass(Q @ stretch(10, _skewed(0.005 * d, P))),
     "griewank": lambda d, o, P, Q: f.griewank(stretch(100, P @ (6 * d))),
     "rastrigin": lambda d, o, P, Q: _rastrigin(P @ (0.0512 * d), P, Q),

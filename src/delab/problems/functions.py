@@ -22,6 +22,7 @@ from delab.problems.lanes import (
     Vector,
     floor,
     fraction,
+    libm_cos,
     maximum,
     minimum,
     sqrt,
@@ -162,6 +163,21 @@ def ackley(z: Vector) -> Lanes:
     for zi in z:
         squares += zi * zi
         cosines += cos2pi(zi)
+    n = len(z)
+    return 20.0 * (1.0 - exp(-0.2 * sqrt(squares / n))) + e * (1.0 - exp(cosines / n - 1.0))
+
+
+@reduction
+def ackley_of_huge(z: Vector) -> Lanes:
+    """Ackley as the organisers' program has it where z passes 2^52, as T_asy makes it do.
+
+    Such a z is a whole number, so its exact cosine term is 1 and the function a plateau at 20.
+    In the program the rounding of 2πz decides, and the function is noise around 21.7.
+    """
+    squares = cosines = 0.0
+    for zi in z:
+        squares += zi * zi
+        cosines += libm_cos(2 * pi * zi)
     n = len(z)
     return 20.0 * (1.0 - exp(-0.2 * sqrt(squares / n))) + e * (1.0 - exp(cosines / n - 1.0))
 

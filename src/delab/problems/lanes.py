@@ -112,6 +112,12 @@ def rint(context: Any, x: Any) -> Any:
 
 
 @intrinsic
+def libm_cos(context: Any, x: Any) -> Any:
+    """One call for each lane, and so slow, but right for arguments of any size."""
+    return _elementwise(_llvm("cos"), x)
+
+
+@intrinsic
 def square(context: Any, x: Any) -> Any:
     return _elementwise(lambda builder, x: builder.fmul(x, x), x)
 
