@@ -64,9 +64,9 @@ def main():
             seconds, _ = watched([sys.executable, "-c", FIRST_RESULT], env=environment)
             print(f"First result with a {state} kernel cache: {seconds:.1f} s", flush=True)
     study(1, 1, 1_000)  # fills the usual kernel cache
-    base = study(1, 4, 300_000)
-    more_runs, more_budget = study(1, 40, 300_000), study(1, 4, 3_000_000)
-    two_workers = study(2, 40, 300_000)
+    base = study(1, 8, 300_000)
+    more_runs, more_budget = study(1, 80, 300_000), study(1, 8, 3_000_000)
+    two_workers = study(2, 80, 300_000)
     print(f"Ten times the runs: {more_runs / base:.1f} times as long")
     print(f"Ten times the budget: {more_budget / base:.1f} times as long")
     print(f"Two workers: {more_runs / two_workers:.2f} times as fast as one")
