@@ -26,7 +26,7 @@ def donors(stream: Stream, n: int, count: int, target_allowed: bool) -> Ints:
                     taken |= r[i, earlier] == donor
                 if not taken:
                     break
-                donor = below(stream, n)
+                donor = below(stream, n)  # type: ignore[assignment]
             r[i, k] = donor
     return r
 
