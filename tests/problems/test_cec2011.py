@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -115,3 +118,15 @@ def test_lambert_recovers_a_coast(speed, outward, days):
     np.testing.assert_allclose(
         orbits.lambert(start, end, days * 86400), [velocity, arrival], atol=1e-6
     )
+
+
+def test_messenger_is_the_same_freshly_compiled_and_from_the_cache(tmp_path):
+    code = (
+        "import delab, numpy as np; p = delab.problem('cec2011', 'messenger');"
+        "print(p(np.random.default_rng(0).uniform(*p.bounds.T, (1000, 26))).tobytes().hex())"
+    )
+    environment = os.environ | {"DELAB_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (
+        subprocess.check_output([sys.executable, "-c", code], env=environment) for _ in range(2)
+    )
+    assert fresh == cached
