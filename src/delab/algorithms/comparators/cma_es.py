@@ -15,6 +15,7 @@ from delab.algorithms.comparators.box import hard_limits, longest_side
 from delab.algorithms.comparators.gaussian import (
     decompose,
     expected_norm,
+    kernel,
     rank_weights,
     standard_normals,
 )
@@ -22,7 +23,6 @@ from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.methods import register
 from delab.algorithms.options import Between, Count, by_dim
 from delab.arrays import Floats, Ints
-from delab.jit import kernel
 
 SIGMA_MIN = 1e-15
 

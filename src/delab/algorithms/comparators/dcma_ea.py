@@ -15,6 +15,7 @@ from delab.algorithms.comparators.box import longest_side
 from delab.algorithms.comparators.gaussian import (
     decompose,
     expected_norm,
+    kernel,
     rank_weights,
     standard_normals,
 )
@@ -25,7 +26,6 @@ from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, normal, uniform, uniforms
 from delab.arrays import Floats
-from delab.jit import kernel
 
 
 @register("dcma-ea", "DCMA-EA", reconstruction=True)

@@ -7,9 +7,13 @@ import numpy as np
 from delab.algorithms.eigen import eigenvectors
 from delab.algorithms.streams import Stream, normal
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.jit import compiled
 
 LARGEST_CONDITION = 1e14
+
+# No fused multiply-adds in these two algorithms: with them, CMA-ES's last bits differed from one
+# process to another, and the eigenvectors of a nearly spherical C magnify a last bit at once.
+kernel = compiled(fastmath=False)
 
 
 def rank_weights(count: int, zero_at: float) -> Floats:
