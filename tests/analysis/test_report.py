@@ -91,7 +91,8 @@ def test_cpide_is_complete_and_concludes_from_its_data(synthetic, report_of):
 
     report = report_of(synthetic("cpide", runs=4, functions=2, error=cpi_solves))
     tables = [f"table_{n}{twin}" for n in range(1, 10) for twin in ["", "_vs_published"]]
-    assert report.names() == tables + [f"figure_{n}" for n in range(1, 7)]
+    assert report.names() == [*tables, *(f"figure_{n}" for n in range(1, 7)), *report.added]
+    assert all("matched_sade" in name for name in report.added)
     rows = report.table("table_1").blocks[0].rows
     assert [[cell.bold for cell in row[2:]] for row in rows] == [[False] * 4, [False, True] * 2]
     findings = cpide.findings(report)
