@@ -18,6 +18,9 @@ from delab.paths import PACKAGE, cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Without fast-math flags a kernel's last bits do not depend on what LLVM inlines or vectorises,
+# which can differ between a fresh kernel and a cached one. All are set, or a callee inherits them.
+_DEFAULTS: dict[str, Any] = {"error_model": "numpy", "fastmath": False, "_nrt": True}
 _IMPORT = re.compile(r"^(?:from|import) delab([\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
 
@@ -48,13 +51,12 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
     """A decorator like `kernel`, with further options for `numba.njit`."""
 
     def decorate(function: Function) -> Function:
-        settings: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}} | options
         config: Any = numba.config
         # Numba reads this setting once, while decorating; the user's own value is put back.
         users_folder = config.CACHE_DIR
         config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
         try:
-            return cast(Function, numba.njit(cache=True, **settings)(function))
+            return cast(Function, numba.njit(cache=True, **_DEFAULTS | options)(function))
         finally:
             config.CACHE_DIR = users_folder
 
@@ -62,4 +64,9 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
 
 
 kernel = compiled()
-inline = compiled(forceinline=True)  # for scalar helpers, so that the calling loop vectorises
+# For a kernel that makes no array. It needs no reference counts, which halves the cost of a call.
+in_place = compiled(_nrt=False)
+# For scalar helpers, so that the calling loop vectorises.
+inline = compiled(_nrt=False, forceinline=True)
+# Likewise, with fused multiply-adds: for the arithmetic of lanes, which is never vectorised anew.
+fused = compiled(_nrt=False, forceinline=True, fastmath={"contract"})

@@ -34,10 +34,21 @@ def test_stream_is_splitmix64():
     assert list(streams.words(stream(1234567), 6).view(np.uint64)) == known
 
 
-@pytest.mark.parametrize(("draw", "law"), [("normal", stats.norm), ("cauchy", stats.cauchy)])
+@pytest.mark.parametrize(
+    ("draw", "law"),
+    [
+        (lambda state, n: [streams.normal(state, 2.0, 3.0) for _ in range(n)], stats.norm),
+        (lambda state, n: [streams.cauchy(state, 2.0, 3.0) for _ in range(n)], stats.cauchy),
+        (lambda state, n: 2 + 3 * streams.normals(state, n // 10, 10), stats.norm),
+        (
+            lambda state, n: [2 + 3 * streams.cauchies(state, 10) for _ in range(n // 10)],
+            stats.cauchy,
+        ),
+    ],
+    ids=["normal", "cauchy", "normals", "cauchies"],
+)
 def test_draws_follow_their_distribution_into_the_tails(draw, law):
-    state = stream()
-    sample = np.array([getattr(streams, draw)(state, 2.0, 3.0) for _ in range(200_000)])
+    sample = np.ravel(draw(stream(), 200_000))
     assert stats.kstest(sample, law(2, 3).cdf).pvalue > 0.001
     beyond = np.count_nonzero(abs(sample - 2) > 3 * 3.5)
     assert stats.binomtest(beyond, len(sample), 2 * law.sf(3.5)).pvalue > 0.001
@@ -153,6 +164,17 @@ def test_eigenvectors_diagonalise_singular_and_ill_conditioned_matrices(seed, n,
     assert np.allclose(B.T @ B, np.eye(n), rtol=0, atol=1e-13)
     assert np.abs(np.triu(B.T @ C @ B, 1)).max() <= tolerance
     assert np.abs(np.sort(np.diag(B.T @ C @ B)) - np.linalg.eigvalsh(C)).max() <= tolerance * n
+
+
+@given(seeds, st.integers(2, 100), st.integers(-18, 0))
+def test_eigenvectors_of_clustered_eigenvalues(seed, n, exponent):
+    rng = np.random.default_rng(seed)
+    rotation = stats.ortho_group.rvs(n, random_state=rng)
+    eigenvalues = rng.integers(1, 3, n) + 10.0**exponent * rng.random(n)
+    C = rotation * eigenvalues @ rotation.T
+    B = eigenvectors((C + C.T) / 2)
+    assert np.allclose(B.T @ B, np.eye(n), rtol=0, atol=1e-13)
+    assert np.abs(np.triu(B.T @ C @ B, 1)).max() <= 1e-13
 
 
 @given(seeds)

@@ -39,6 +39,12 @@ def test_whole_turns_are_removed_exactly(t):
     assert elementary.cos2pi(t) <= 1
 
 
+@given(st.floats(-10, 10), st.integers(-5, 268))
+def test_cosine_of_huge_arguments(mantissa, exponent):
+    x = mantissa * 10.0**exponent
+    assert abs(elementary.cos_of_huge(x) - math.cos(x)) <= 1e-14
+
+
 @given(st.floats(-750, 709))
 def test_exp(x):
     assert abs(elementary.exp(x) - math.exp(x)) <= 2 * math.ulp(math.exp(x))

@@ -4,7 +4,7 @@ import numpy as np
 
 from delab.algorithms.streams import Stream, below
 from delab.arrays import Floats
-from delab.jit import inline, kernel
+from delab.jit import in_place, inline
 
 
 class Archive:
@@ -31,7 +31,7 @@ def _copy_row(source: Floats, i: int, destination: Floats, k: int) -> None:
         destination[k, j] = source[i, j]
 
 
-@kernel
+@in_place
 def _is_duplicate(rows: Floats, sums: Floats, new: int) -> bool:
     same_sum = 0
     for k in range(new):
@@ -46,7 +46,7 @@ def _is_duplicate(rows: Floats, sums: Floats, new: int) -> bool:
     return False
 
 
-@kernel
+@in_place
 def _merge(
     stream: Stream, rows: Floats, sums: Floats, size: int, capacity: int, x: Floats, gain: Floats
 ) -> int:
@@ -67,7 +67,7 @@ def _merge(
     return size
 
 
-@kernel
+@in_place
 def _overwrite(
     stream: Stream, rows: Floats, size: int, capacity: int, x: Floats, gain: Floats
 ) -> int:

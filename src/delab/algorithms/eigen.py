@@ -11,7 +11,8 @@ import numpy as np
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Floats
-from delab.jit import compiled, kernel
+from delab.jit import in_place, inline, kernel
+from delab.lanes import WIDTH, fma, in_lanes
 
 
 def cross_in_basis(host: Variant, pop: Population, plan: Plan, v: Floats, B: Floats) -> Floats:
@@ -22,22 +23,9 @@ def cross_in_basis(host: Variant, pop: Population, plan: Plan, v: Floats, B: Flo
 @kernel
 def eigenvectors(C: Floats) -> Floats:
     """An orthogonal B for which BᵀCB is diagonal. Its columns are in no particular order."""
-    diagonal, off_diagonal, Qt = _tridiagonalise(C)
-    _diagonalise(diagonal, off_diagonal, Qt)
-    B = np.empty(C.shape)
-    for i in range(len(C)):
-        for j in range(len(C)):
-            B[i, j] = Qt[j, i]
-    return B
-
-
-@compiled(fastmath={"contract", "reassoc"})
-def _tridiagonalise(C: Floats) -> tuple[Floats, Floats, Floats]:
-    """Householder reflections, from the last row up. Returns T's two diagonals and Qᵀ."""
     n = len(C)
-    width = (n + 7) // 8 * 8  # rows are padded with zeros to whole vector registers
-    A, Qt, reflections = np.zeros((n, width)), np.zeros((n, width)), np.zeros((n, width))
-    diagonal, off_diagonal, p = np.empty(n), np.zeros(n), np.zeros(width)
+    A, reflections, Q, Qt = _padded_zeros(n), _padded_zeros(n), _padded_zeros(n), _padded_zeros(n)
+    diagonal, off_diagonal, p = np.empty(n), np.zeros(n), np.empty(A.shape[1])
     scale = 1e-300  # a converged population has a covariance whose squares would underflow
     for i in range(n):
         scale = max(scale, C[i, i])
@@ -45,9 +33,55 @@ def _tridiagonalise(C: Floats) -> tuple[Floats, Floats, Floats]:
         for j in range(n):
             A[i, j] = C[i, j] / scale
 
-    for k in range(n - 1, 0, -1):
-        h, m = reflections[k], (k + 7) // 8 * 8
-        tail = 0.0
+    _tridiagonalise(A, reflections, diagonal, off_diagonal, p)
+    _accumulate(reflections, Q, p)
+    _transpose(Q, Qt)
+    _diagonalise(diagonal, off_diagonal, Qt)
+    B = np.empty((n, n))
+    _transpose(Qt, B)
+    return B
+
+
+@kernel
+def _padded_zeros(n: int) -> Floats:
+    """A square matrix whose rows go on to whole Lanes, and start on a cache line."""
+    width = _whole_lanes(n)
+    memory = np.zeros(n * width + WIDTH)
+    skip = -(np.int64(memory.ctypes.data) // 8) % WIDTH
+    return memory[skip : skip + n * width].reshape(n, width)
+
+
+@inline
+def _whole_lanes(count: int) -> int:
+    return (count + WIDTH - 1) // WIDTH * WIDTH
+
+
+@in_place
+def _transpose(source: Floats, destination: Floats) -> None:
+    for i in range(len(source)):
+        for j in range(len(source)):
+            destination[i, j] = source[j, i]
+
+
+@inline
+def _combine_rows(M: Floats, h: Floats, k: int, result: Floats) -> None:
+    """The result becomes hᵀM, on the leading k rows and columns."""
+    total = in_lanes(result)
+    for j in range(_whole_lanes(k) // WIDTH):
+        even = odd = 0.0
+        for pair in range((k + 1) // 2):  # two sums overlap; h[k] is 0
+            even = fma(h[2 * pair], in_lanes(M[2 * pair])[j], even)
+            odd = fma(h[2 * pair + 1], in_lanes(M[2 * pair + 1])[j], odd)
+        total[j] = even + odd
+
+
+@in_place
+def _tridiagonalise(
+    A: Floats, reflections: Floats, diagonal: Floats, off_diagonal: Floats, p: Floats
+) -> None:
+    """Householder reflections, from the last row up, which leave two diagonals of A."""
+    for k in range(len(A) - 1, 0, -1):
+        h, tail = reflections[k], 0.0
         for j in range(k - 1):
             tail += A[k, j] ** 2
         diagonal[k], off_diagonal[k - 1] = A[k, k], A[k, k - 1]
@@ -61,37 +95,38 @@ def _tridiagonalise(C: Floats) -> tuple[Floats, Floats, Floats]:
         for j in range(k):
             h[j] = factor * A[k, j]
         # A <- A - hpᵀ - phᵀ, where p = Ah - (hᵀAh / 2) h.
-        p[:] = 0.0
-        for i in range(k):
-            for j in range(m):
-                p[j] += h[i] * A[i, j]
+        _combine_rows(A, h, k, p)
         half = 0.0
-        for j in range(m):
+        for j in range(k):
             half += h[j] * p[j] / 2
-        for j in range(m):
+        for j in range(k):
             p[j] -= half * h[j]
-        for i in range(k):
-            hi, pi = h[i], p[i]
-            for j in range(m):
-                A[i, j] -= hi * p[j] + pi * h[j]
+        for j in range(_whole_lanes(k) // WIDTH):
+            hj, pj = in_lanes(h)[j], in_lanes(p)[j]
+            for i in range(k):
+                row = in_lanes(A[i])
+                row[j] = fma(-h[i], pj, fma(-p[i], hj, row[j]))
     diagonal[0] = A[0, 0]
 
-    for i in range(n):
-        Qt[i, i] = 1.0
-    for k in range(2, n):
-        h, m = reflections[k], (k + 7) // 8 * 8
-        for i in range(k):
-            along = 0.0
-            for j in range(m):
-                along += Qt[i, j] * h[j]
-            for j in range(m):
-                Qt[i, j] -= along * h[j]
-    return diagonal, off_diagonal, Qt
+
+@in_place
+def _accumulate(reflections: Floats, Q: Floats, p: Floats) -> None:
+    """Q, all zeros at first, becomes the product of the reflections."""
+    for i in range(len(Q)):
+        Q[i, i] = 1.0
+    for k in range(2, len(Q)):
+        h = reflections[k]
+        _combine_rows(Q, h, k, p)
+        for j in range(_whole_lanes(k) // WIDTH):
+            pj = in_lanes(p)[j]
+            for i in range(k):
+                row = in_lanes(Q[i])
+                row[j] = fma(-h[i], pj, row[j])
 
 
-@kernel
+@in_place
 def _diagonalise(d: Floats, e: Floats, Qt: Floats) -> None:
-    """Implicit QR steps with Wilkinson's shift, whose rotations are applied to the rows of Qᵀ."""
+    """QR steps with Wilkinson's shift, whose rotations are applied to the rows of Qᵀ."""
     negligible = 2.0**-53  # the matrix was scaled to a largest entry of 1
     last = len(d) - 1
     for _ in range(30 * len(d)):
@@ -105,20 +140,24 @@ def _diagonalise(d: Floats, e: Floats, Qt: Floats) -> None:
 
         gap, coupling = (d[last - 1] - d[last]) / 2, e[last - 1] ** 2
         shift = d[last] - coupling / (gap + math.copysign(math.sqrt(gap**2 + coupling), gap))
-        x, bulge = d[first] - shift, e[first]
-        for k in range(first, last):
-            # Each step waits for the last, so the root and the division run side by side.
-            square = x * x + bulge * bulge
-            r, inverse = math.sqrt(square), 1 / square
-            c, s = (x * inverse * r, bulge * inverse * r) if square > 1e-290 else (1.0, 0.0)
-            if k > first:
-                e[k - 1] = r
-            t = s * (d[k + 1] - d[k]) + 2 * c * e[k]
-            d[k] += s * t
-            d[k + 1] -= s * t
-            e[k] = x = c * t - e[k]
-            bulge = s * e[k + 1]
-            e[k + 1] *= c
-            for j in range(Qt.shape[1]):
-                a, b = Qt[k, j], Qt[k + 1, j]
-                Qt[k, j], Qt[k + 1, j] = c * a + s * b, c * b - s * a
+        _qr_step(d[first : last + 1], e[first:last], Qt[first : last + 1], shift)
+
+
+@in_place
+def _qr_step(d: Floats, e: Floats, Qt: Floats, shift: float) -> None:
+    """With an explicit shift, which keeps short the chain from one pivot to the next."""
+    c, s, pivot = 1.0, 0.0, d[0] - shift
+    for k in range(len(e)):
+        below, beside, following = e[k], c * e[k], d[k + 1] - shift
+        square, kept = fma(pivot, pivot, below * below), c * pivot
+        r, inverse = math.sqrt(square), 1 / square  # side by side; inverse * r is 1 / r
+        if k > 0:
+            e[k - 1] = s * r
+        c, s = pivot * inverse * r, below * inverse * r
+        pivot = fma(pivot, following, -below * beside) * inverse * r
+        d[k] = shift + fma(s, fma(c, beside, s * following), kept)
+        upper, lower = in_lanes(Qt[k]), in_lanes(Qt[k + 1])
+        for j in range(len(upper)):
+            a, b = upper[j], lower[j]
+            upper[j], lower[j] = fma(c, a, s * b), fma(c, b, -s * a)
+    e[-1], d[-1] = s * pivot, shift + c * pivot

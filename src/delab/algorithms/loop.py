@@ -8,7 +8,7 @@ import numpy as np
 
 from delab.algorithms.streams import Stream
 from delab.arrays import Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place
 
 Search = Generator[Floats, Floats, None]
 
@@ -98,7 +98,7 @@ class _Record:
         return evals.astype(np.int64), best.copy()
 
 
-@kernel
+@in_place
 def _lowest_finite(values: Floats) -> float:
     """The lowest value, after overwriting NaN and -inf with +inf so that they always lose."""
     lowest = np.inf
@@ -109,7 +109,7 @@ def _lowest_finite(values: Floats) -> float:
     return lowest
 
 
-@kernel
+@in_place
 def _note(
     points: Floats, values: Floats, nfev: int, best: float, x: Floats, steps: Floats, count: int
 ) -> int:

@@ -1,5 +1,6 @@
 """Donors, mutation, crossover and bound repair, each for a whole population at once."""
 
+from functools import lru_cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, below, permutation, uniform, words
 from delab.arrays import Floats, Ints
-from delab.jit import inline, kernel
+from delab.jit import in_place, inline, kernel
 
 NO_CROSSOVER = np.inf  # as a trial's CR: the mutant itself is the trial
 Operators = Literal["authors", "textbook"]  # an algorithm's own program, or its usual description
@@ -133,7 +134,7 @@ def _any_outside(v: Floats, i: int, lower: Floats, upper: Floats) -> bool:
     return outside > 0
 
 
-@kernel
+@in_place
 def _repair(
     rule: int, stream: Stream, lower: Floats, upper: Floats, x: Floats, target: Ints, v: Floats
 ) -> None:
@@ -158,6 +159,7 @@ def _repair(
                 v[i, j] = _clip(v[i, j], lower[j], upper[j])
 
 
+@lru_cache
 def share_of(count: int, share: float, least: int) -> int:
     """round(share * count), with halves going up as in the authors' programs."""
     return min(count, max(least, int(share * count + 0.5)))

@@ -1,21 +1,22 @@
 """The population, and DE's one-to-one selection."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from delab.algorithms.loop import Run
 from delab.algorithms.streams import Stream, below
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import inline, kernel
+from delab.jit import in_place, inline
 
 # Improvements are summed and used as weights, so they must stay finite. Leaving an infinite
 # value is a success whose size says nothing, and it gets next to no weight.
 _UNKNOWN_GAIN, _LARGEST_GAIN = 1e-150, 1e300
 
 
-class Outcome(NamedTuple):
+@dataclass(slots=True)
+class Outcome:
     """What became of each trial that a variant planned."""
 
     tried: Bools  # False where a framework put a trial of its own in its place
@@ -34,13 +35,15 @@ class Population:
     failures: Ints  # generations in a row in which all of its trials were worse
     gain: Floats  # its improvement in the last selection
     beaten: Floats  # where gain > 0, the parent that it replaced
+    best_trial: Ints  # its best trial in the last selection, or -1 if it had none
     everyone: Ints  # 0, 1, ..., size - 1
 
     @classmethod
     def of(cls, run: Run, x: Floats, f: Floats, ties_win: bool) -> Self:
         n = len(f)
         ties, failures = np.full(n, ties_win), np.zeros(n, np.int64)
-        return cls(run, x, f, ties, failures, np.zeros(n), np.empty_like(x), np.arange(n))
+        gain, beaten, best_trial = np.zeros(n), np.empty_like(x), np.full(n, -1)
+        return cls(run, x, f, ties, failures, gain, beaten, best_trial, np.arange(n))
 
     def __len__(self) -> int:
         return len(self.f)
@@ -50,7 +53,7 @@ class Population:
         f = self.f[rows]
         return Population(
             self.run, self.x[rows], f, self.ties_win[rows], self.failures[rows],
-            self.gain[rows], self.beaten[rows], np.arange(len(f)),
+            self.gain[rows], self.beaten[rows], self.best_trial[rows], np.arange(len(f)),
         )  # fmt: skip
 
     def keep(self, rows: Ints) -> None:
@@ -71,13 +74,13 @@ class Population:
         """
         won, gain = np.empty(len(target), np.bool_), np.empty(len(target))
         _select(
-            self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten,
+            self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten, self.best_trial,
             u, fu, target, tried, won, gain,
         )  # fmt: skip
         return Outcome(tried, won, gain)
 
 
-@kernel
+@in_place
 def _shuffle(stream: Stream, x: Floats, f: Floats, failures: Ints) -> None:
     for i in range(1, len(f)):
         k = below(stream, i + 1)
@@ -92,13 +95,14 @@ def _improvement(old: float, new: float) -> float:
     return min(old - new, _LARGEST_GAIN) if old < np.inf else _UNKNOWN_GAIN
 
 
-@kernel
+@in_place
 def _select(
     x: Floats, f: Floats, ties_win: Bools, failures: Ints, gain: Floats, beaten: Floats,
-    u: Floats, fu: Floats, target: Ints, tried: Bools, row_won: Bools, row_gain: Floats,
+    best_trial: Ints, u: Floats, fu: Floats, target: Ints, tried: Bools,
+    row_won: Bools, row_gain: Floats,
 ) -> None:  # fmt: skip
     rows = len(target)
-    best_trial = np.full(len(f), -1)
+    best_trial[:] = -1
     for block in range(0, len(fu), rows):
         for row in range(rows):
             t, rival = block + row, best_trial[target[row]]

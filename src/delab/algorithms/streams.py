@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delab.arrays import Floats, Ints
-from delab.jit import inline, kernel
+from delab.jit import in_place, inline, kernel
 
 Stream = NDArray[np.uint64]
 
@@ -28,6 +28,16 @@ def _hash(z: np.uint64) -> np.uint64:
 def _bits(stream: Stream) -> np.uint64:
     stream[0] += _STEP
     return _hash(stream[0])
+
+
+@kernel
+def _block_of_bits(stream: Stream, count: int) -> NDArray[np.uint64]:
+    counter, draws = stream[0], np.empty(count, np.uint64)
+    for i in range(count):
+        counter += _STEP
+        draws[i] = _hash(counter)
+    stream[0] = counter
+    return draws
 
 
 @inline
@@ -53,13 +63,7 @@ def uniforms(stream: Stream, count: int) -> Floats:
 @kernel
 def words(stream: Stream, count: int) -> NDArray[np.uint32]:
     """A block of at least `count` uniform integers below 2³², two from each hash."""
-    counter = stream[0]
-    draws = np.empty((count + 1) // 2, np.uint64)
-    for i in range(len(draws)):
-        counter += _STEP
-        draws[i] = _hash(counter)
-    stream[0] = counter
-    return draws.view(np.uint32)
+    return _block_of_bits(stream, (count + 1) // 2).view(np.uint32)
 
 
 @inline
@@ -87,6 +91,20 @@ def cauchy(stream: Stream, centre: float, scale: float) -> float:
             return centre + scale * a / b
 
 
+@kernel
+def cauchies(stream: Stream, count: int) -> Floats:
+    """A block of standard Cauchy draws. A point outside the disc is overwritten, with no branch."""
+    block, filled = np.empty(count), 0
+    while filled < count:
+        missing = count - filled
+        draws = words(stream, 2 * missing)
+        for i in range(missing):
+            a, b = (draws[2 * i] + 0.5) * 2.0**-31 - 1, (draws[2 * i + 1] + 0.5) * 2.0**-32
+            block[filled] = a / b
+            filled += a * a + b * b <= 1
+    return block
+
+
 def _ziggurat_edges() -> Floats:
     """Right edges of 128 layers of equal area under exp(-x²/2) (Marsaglia and Tsang, 2000)."""
     tail, area = 3.442619855899, 9.91256303526217e-3
@@ -97,21 +115,39 @@ def _ziggurat_edges() -> Floats:
 
 
 _EDGES = _ziggurat_edges()
+_HEIGHTS = np.array([math.exp(-(edge**2) / 2) for edge in _EDGES])
+
+
+@inline
+def _ziggurat(stream: Stream, bits: np.uint64) -> float:
+    """A standard normal draw, which nearly always needs no more than these bits."""
+    while True:
+        layer = bits & np.uint64(127)
+        z = (2 * _unit(bits) - 1) * _EDGES[layer]
+        if abs(z) < _EDGES[layer + np.uint64(1)]:
+            break
+        z = _beyond_the_core(stream, int(layer), z)
+        if not math.isnan(z):
+            break
+        bits = _bits(stream)
+    return z
 
 
 @inline
 def normal(stream: Stream, mean: float, deviation: float) -> float:
-    while True:
-        bits = _bits(stream)
-        layer = bits & np.uint64(127)
-        z = (2 * _unit(bits) - 1) * _EDGES[layer]
-        if abs(z) >= _EDGES[layer + np.uint64(1)]:
-            z = _beyond_the_core(stream, int(layer), z)
-        if not math.isnan(z):
-            return mean + deviation * z
+    return mean + deviation * _ziggurat(stream, _bits(stream))
 
 
 @kernel
+def normals(stream: Stream, n: int, D: int) -> Floats:
+    """An n by D block of standard normal draws."""
+    bits, block = _block_of_bits(stream, n * D), np.empty(n * D)
+    for i in range(n * D):
+        block[i] = _ziggurat(stream, bits[i])
+    return block.reshape(n, D)
+
+
+@in_place
 def _beyond_the_core(stream: Stream, layer: int, z: float) -> float:
     """The ziggurat's slow 3% of cases: a draw from the tail, z itself, or NaN to start again."""
     if layer == 0:
@@ -119,5 +155,5 @@ def _beyond_the_core(stream: Stream, layer: int, z: float) -> float:
             excess = -math.log(1 - uniform(stream)) / _EDGES[1]
             if -2 * math.log(1 - uniform(stream)) >= excess**2:
                 return math.copysign(_EDGES[1] + excess, z)
-    low, high = math.exp(-(_EDGES[layer] ** 2) / 2), math.exp(-(_EDGES[layer + 1] ** 2) / 2)
+    low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
     return z if low + uniform(stream) * (high - low) < math.exp(-z * z / 2) else math.nan

@@ -10,12 +10,12 @@ from math import ceil, pi
 import numpy as np
 
 from delab.arrays import Floats
+from delab.lanes import Lanes, Vector
 from delab.problems import functions as f
 from delab.problems.base import Definition, Suite, numbered
 from delab.problems.composition import compose, mix_weights
 from delab.problems.data import load
 from delab.problems.formula import Formula, Point, reduction, stack
-from delab.problems.lanes import Lanes, Vector
 from delab.problems.program import Program
 from delab.problems.transforms import halves_outwards, sines_and_cosines
 

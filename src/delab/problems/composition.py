@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from delab.arrays import Floats
+from delab.lanes import Lanes, Vector, maximum, sqrt, square, where
 from delab.problems.base import Definition
 from delab.problems.elementary import exp
 from delab.problems.formula import Formula, Point, reduction, stack, transform
-from delab.problems.lanes import Lanes, Vector, maximum, sqrt, square, where
 from delab.problems.program import Program
 
 # A form makes a formula of d = x - o, given o and its suite's matrices or permutation.

@@ -6,14 +6,16 @@ off by an ulp or two: the error of sin(x) grows like 2e-16 |x|, the relative err
 power(x, y) like 2e-16 |y log x|.
 """
 
+from fractions import Fraction
 from math import factorial, inf, nan, pi
 
 from numpy.polynomial import Chebyshev, Polynomial
 
-from delab.jit import inline
-from delab.problems.lanes import (
+from delab.jit import fused
+from delab.lanes import (
     Lanes,
     exponent_field,
+    fma,
     fraction,
     from_exponent_field,
     mantissa,
@@ -31,6 +33,21 @@ def _economised(taylor: list[float], low: float, high: float, terms: int) -> tup
     return tuple(map(float, (Polynomial(taylor) % nodes).coef))
 
 
+def _digits_of_a_turn(count: int) -> tuple[float, ...]:
+    """1/(2π) as a sum of doubles, each with the next 53 bits. π is from Plouffe's series."""
+    weights = {1: 4, 4: -2, 5: -1, 6: -1}
+    bits = 53 * (count + 1)
+    scaled_pi = sum(
+        (w << (bits - 4 * k)) // (8 * k + j) for k in range(bits // 4) for j, w in weights.items()
+    )
+    rest, digits = Fraction(1 << bits, 2 * scaled_pi), []
+    for _ in range(count):
+        digits.append(float(rest))
+        rest -= Fraction(digits[-1])
+    return tuple(digits)
+
+
+_TURN = _digits_of_a_turn(18)
 _SIN_PI = _economised(
     [(-1) ** k * pi ** (2 * k + 1) / factorial(2 * k + 1) for k in range(14)], 0, 0.25, terms=9
 )
@@ -41,7 +58,7 @@ _LN2 = _LN2_HIGH + _LN2_LOW
 _FIELD_OF_ONE = 2.0**52 + 1023
 
 
-@inline
+@fused
 def _polynomial(x: Lanes, c: tuple[float, ...]) -> Lanes:
     """c[0] + c[1] x + ...; Horner's rule on even and odd terms apart halves the latency."""
     xx, last = x * x, len(c) - 1
@@ -51,49 +68,59 @@ def _polynomial(x: Lanes, c: tuple[float, ...]) -> Lanes:
     return a * x + b
 
 
-@inline
+@fused
 def _sin_pi(r: Lanes) -> Lanes:
     """sin(πr) for |r| <= 1/2."""
     return r * _polynomial(r * r, _SIN_PI)
 
 
-@inline
+@fused
 def sinpi_unsigned(t: Lanes) -> Lanes:
     """sin(πt) or its negative, for squaring."""
     return _sin_pi(fraction(t))
 
 
-@inline
+@fused
 def sinpi_squared(t: Lanes) -> Lanes:
     """sin²(πt)."""
     return square(sinpi_unsigned(t))
 
 
-@inline
+@fused
 def cos2pi(t: Lanes) -> Lanes:
     """cos(2πt); exactly 1 at whole numbers."""
     s = sinpi_unsigned(t)
     return 1.0 - (s + s) * s
 
 
-@inline
+@fused
 def sin2pi(t: Lanes) -> Lanes:
     """sin(2πt)."""
     r = 2.0 * fraction(t)
     return _sin_pi(maximum(minimum(r, 1.0 - r), -1.0 - r))
 
 
-@inline
+@fused
 def cos(x: Lanes) -> Lanes:
     return cos2pi(x * (0.5 / pi))
 
 
-@inline
+@fused
+def cos_of_huge(x: Lanes) -> Lanes:
+    """cos(x), right for |x| up to 1e270: whole turns leave x/(2π) before anything is rounded."""
+    turns = 0.0
+    for digit in _TURN:
+        product = fma(x, digit, 0.0)
+        turns += fraction(product) + fraction(fma(x, digit, -product))
+    return cos2pi(turns)
+
+
+@fused
 def sin(x: Lanes) -> Lanes:
     return sin2pi(x * (0.5 / pi))
 
 
-@inline
+@fused
 def exp(x: Lanes) -> Lanes:
     x = minimum(710.0, maximum(-746.0, x))
     k = rint(x * (1 / _LN2))
@@ -105,7 +132,7 @@ def exp(x: Lanes) -> Lanes:
     return exp_r * from_exponent_field(half) * from_exponent_field(rest)
 
 
-@inline
+@fused
 def log_of_normal(x: Lanes) -> Lanes:
     """log x for 2^-1022 <= x < inf, and some finite number otherwise."""
     m, e = mantissa(x), exponent_field(x) - _FIELD_OF_ONE
@@ -115,14 +142,14 @@ def log_of_normal(x: Lanes) -> Lanes:
     return e * _LN2_HIGH + (2.0 * s + (s * s * s * _polynomial(s * s, _ATANH) + e * _LN2_LOW))
 
 
-@inline
+@fused
 def log(x: Lanes) -> Lanes:
     tiny = x < 2.0**-1022
     finite = log_of_normal(where(tiny, x * 2.0**54, x)) - where(tiny, 54 * _LN2, 0.0)
     return where(x > 0.0, where(x < inf, finite, inf), where(x == 0.0, -inf, nan))
 
 
-@inline
+@fused
 def power(x: Lanes, y: Lanes) -> Lanes:
     """x^y for x > 0, and for x = 0 if y > 0."""
     return exp(y * log(x))

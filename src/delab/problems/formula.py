@@ -13,12 +13,14 @@ from numpy.typing import ArrayLike
 
 from delab.arrays import Floats
 from delab.jit import compiled
-from delab.problems.lanes import Lanes, Vector, registers
+from delab.lanes import Lanes, Vector, registers
 
 _PANEL = 5  # rows of a matrix multiplied at once: it divides every CEC dimension
 
 # Operations own no memory and are called only from compiled code.
-_operation = compiled(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_operation = compiled(
+    _nrt=False, fastmath={"contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 
 @dataclass(frozen=True, eq=False)

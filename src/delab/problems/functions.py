@@ -5,10 +5,22 @@ from math import e, pi
 import numpy as np
 
 from delab.arrays import Floats, Ints
-from delab.jit import inline
+from delab.jit import fused
+from delab.lanes import (
+    Lanes,
+    Vector,
+    floor,
+    fraction,
+    maximum,
+    minimum,
+    sqrt,
+    square,
+    where,
+)
 from delab.problems.elementary import (
     cos,
     cos2pi,
+    cos_of_huge,
     exp,
     log,
     power,
@@ -17,18 +29,6 @@ from delab.problems.elementary import (
     sinpi_unsigned,
 )
 from delab.problems.formula import Formula, reduction, transform
-from delab.problems.lanes import (
-    Lanes,
-    Vector,
-    floor,
-    fraction,
-    libm_cos,
-    maximum,
-    minimum,
-    sqrt,
-    square,
-    where,
-)
 
 _WEIERSTRASS_STARTS = tuple((0.5**k, 3.0**k) for k in (0, 7, 14))
 
@@ -38,12 +38,12 @@ def ramp(n: int) -> Floats:
     return np.arange(n) / (n - 1)
 
 
-@inline
+@fused
 def _sin_squared(x: Lanes) -> Lanes:
     return sinpi_squared(x * (1 / pi))
 
 
-@inline
+@fused
 def _next(z: Vector, i: int) -> Lanes:
     """z[i + 1], wrapping round."""
     return z[i + 1 if i + 1 < len(z) else 0]
@@ -135,7 +135,7 @@ def different_powers(z: Formula) -> Formula:
     return _root(_powers(z, 2 + 4 * np.arange(z.size) // (z.size - 1)))
 
 
-@inline
+@fused
 def _valley(a: Lanes, b: Lanes) -> Lanes:
     return 100.0 * square(a * a - b) + square(a - 1.0)
 
@@ -177,7 +177,7 @@ def ackley_of_huge(z: Vector) -> Lanes:
     squares = cosines = 0.0
     for zi in z:
         squares += zi * zi
-        cosines += libm_cos(2 * pi * zi)
+        cosines += cos_of_huge(2 * pi * zi)
     n = len(z)
     return 20.0 * (1.0 - exp(-0.2 * sqrt(squares / n))) + e * (1.0 - exp(cosines / n - 1.0))
 
@@ -203,7 +203,7 @@ def rastrigin(z: Vector) -> Lanes:
     return value
 
 
-@inline
+@fused
 def _tripled_sines(a: Lanes, b: Lanes) -> Lanes:
     """Σ_{k < 7} 0.5^k y_k², y_k = 2 sin(3^k πt), for t = a and t = b together.
 
@@ -288,7 +288,7 @@ def katsuura(z: Vector) -> Lanes:
     return 10.0 / n**2 * (power(product, 10.0 / power(n, 1.2)) - 1.0)
 
 
-@inline
+@fused
 def _moments(z: Vector) -> tuple[Lanes, Lanes]:
     """Σ z_i² and Σ z_i."""
     r = t = 0.0

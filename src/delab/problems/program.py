@@ -14,9 +14,9 @@ from numba import types
 from numba.core import cgutils
 
 from delab.arrays import Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place
+from delab.lanes import LANES, VECTOR, WIDTH, intrinsic, vector_at
 from delab.problems.formula import Formula, Part, Point, Stack, Step
-from delab.problems.lanes import LANES, VECTOR, WIDTH, intrinsic, vector_at
 
 _MAX_OPERANDS = 4
 _Place = tuple[Formula, int]  # the formula that owns a buffer, and the first row in that buffer
@@ -140,7 +140,7 @@ def _execute(context: Any, instruction: Any) -> Any:
     return types.none(instruction), emit
 
 
-@kernel
+@in_place
 def _play(tape: Ints, x: Floats, result: Floats, points: Floats, values: Floats) -> None:
     n, dim = points.shape
     if dim != len(x):

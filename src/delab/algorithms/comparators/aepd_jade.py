@@ -17,7 +17,7 @@ from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, normal
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 
 @register("aepd-jade", "AEPD-JADE", reconstruction=True)
@@ -76,7 +76,7 @@ def flag(
     return count
 
 
-@kernel
+@in_place
 def _scatter(
     stream: Stream, x: Floats, flagged: Bools, m: Floats, width: float, lower: Floats, upper: Floats
 ) -> None:

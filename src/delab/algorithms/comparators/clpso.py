@@ -17,7 +17,7 @@ from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Scale
 from delab.algorithms.streams import Stream, below, uniforms
 from delab.arrays import Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 LONGEST_ABSENCE = 1000  # generations with the whole swarm outside the box, before it is given up
 
@@ -93,7 +93,7 @@ def fly(
     return np.nonzero(inside)[0]
 
 
-@kernel
+@in_place
 def remember(p: Floats, fp: Floats, failures: Ints, x: Floats, inside: Ints, fx: Floats) -> None:
     """Update the personal bests. As in the program, a success does not reset the failures."""
     for k, i in enumerate(inside):

@@ -15,14 +15,14 @@ from delab.algorithms.comparators.box import hard_limits, longest_side
 from delab.algorithms.comparators.gaussian import (
     decompose,
     expected_norm,
-    kernel,
     rank_weights,
-    standard_normals,
 )
 from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.methods import register
 from delab.algorithms.options import Between, Count, by_dim
+from delab.algorithms.streams import normals
 from delab.arrays import Floats, Ints
+from delab.jit import in_place, kernel
 
 SIGMA_MIN = 1e-15
 
@@ -47,7 +47,7 @@ class CMAES(Optimizer):
         C, R, axes, shortest = np.eye(D), np.eye(D), np.eye(D), 1.0  # the axes are rows: (RS)ᵀ
         p_c, p_s = np.zeros(D), np.zeros(D)
         for g in count(1):
-            z = standard_normals(run.stream, self.np, D)
+            z = normals(run.stream, self.np, D)
             if g == 1 and run.x0 is not None:
                 z[0] = 0  # the mean is otherwise never evaluated
             x = _place(z @ axes, m, sigma, lower, upper)
@@ -109,14 +109,14 @@ def _recombine(
     return math.sqrt(squares)
 
 
-@kernel
+@in_place
 def _rank_one_update(C: Floats, p_c: Floats, c_cov: float) -> None:
     for i in range(len(C)):
         for j in range(len(C)):
             C[i, j] = (1 - c_cov) * C[i, j] + c_cov * (p_c[i] * p_c[j])  # exactly symmetric
 
 
-@kernel
+@in_place
 def _has_no_effect(m: Floats, length: float, axes: Floats, k: int) -> bool:
     """Whether a step along axis k is lost in the rounding of every coordinate."""
     moved = 0

@@ -15,17 +15,16 @@ from delab.algorithms.comparators.box import longest_side
 from delab.algorithms.comparators.gaussian import (
     decompose,
     expected_norm,
-    kernel,
     rank_weights,
-    standard_normals,
 )
 from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, repair, rotated_donors
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, normal, uniform, uniforms
+from delab.algorithms.streams import Stream, normal, normals, uniform, uniforms
 from delab.arrays import Floats
+from delab.jit import kernel
 
 
 @register("dcma-ea", "DCMA-EA", reconstruction=True)
@@ -82,7 +81,7 @@ class Distribution:
         self.p_c, self.p_s = np.zeros(D), np.zeros(D)
 
     def sample(self, stream: Stream, count: int) -> Floats:
-        z = standard_normals(stream, count, len(self.m))
+        z = normals(stream, count, len(self.m))
         return self.m + z @ (self.R * (self.sigma * self.S)).T
 
     def adapt(self, best: Floats) -> None:

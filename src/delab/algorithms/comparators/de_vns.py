@@ -42,7 +42,10 @@ class DEVNS(Variant):
         return rand_1(pop.x, best_first(donors(pop.run.stream, self.np, 3, False), pop.f), plan.F)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        _adapt(self.scores, self.choice, self.par, self.step, self.par_max, *outcome)
+        _adapt(
+            self.scores, self.choice, self.par, self.step, self.par_max,
+            outcome.tried, outcome.won, outcome.gain,
+        )  # fmt: skip
 
 
 @kernel

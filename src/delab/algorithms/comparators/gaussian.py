@@ -1,19 +1,14 @@
-"""What CMA-ES and DCMA-EA share: sampling from a normal distribution and finding its axes."""
+"""What CMA-ES and DCMA-EA share: the weights and the axes of their normal distribution."""
 
 import math
 
 import numpy as np
 
 from delab.algorithms.eigen import eigenvectors
-from delab.algorithms.streams import Stream, normal
 from delab.arrays import Floats
-from delab.jit import compiled
+from delab.jit import kernel
 
 LARGEST_CONDITION = 1e14
-
-# No fused multiply-adds in these two algorithms: with them, CMA-ES's last bits differed from one
-# process to another, and the eigenvectors of a nearly spherical C magnify a last bit at once.
-kernel = compiled(fastmath=False)
 
 
 def rank_weights(count: int, zero_at: float) -> Floats:
@@ -46,12 +41,3 @@ def _axis_lengths(C: Floats, R: Floats, CR: Floats) -> Floats:
         C[k, k] += lift
         eigenvalues[k] = math.sqrt(max(eigenvalues[k] + lift, least))
     return eigenvalues
-
-
-@kernel
-def standard_normals(stream: Stream, n: int, D: int) -> Floats:
-    z = np.empty((n, D))
-    for i in range(n):
-        for j in range(D):
-            z[i, j] = normal(stream, 0.0, 1.0)
-    return z

@@ -15,7 +15,7 @@ from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Share
 from delab.algorithms.streams import Stream, below, uniform
 from delab.arrays import Floats, Ints
-from delab.jit import compiled, kernel
+from delab.jit import compiled, in_place
 
 SUITORS = 5
 ALPHA = 0.8  # a child's reach, as a share of the distance between its parents
@@ -63,7 +63,7 @@ def _farthest_suitor(stream: Stream, males: Floats, a: Floats) -> int:
     return father
 
 
-@kernel
+@in_place
 def breed(
     stream: Stream, males: Floats, females: Floats, uses: Ints, limits: Floats, child: Floats
 ) -> int:
@@ -79,7 +79,7 @@ def breed(
     return mother
 
 
-@kernel
+@in_place
 def admit(
     males: Floats, females: Floats, uses: Ints, mother: int, child: Floats, f: Floats
 ) -> None:

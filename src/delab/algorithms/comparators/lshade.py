@@ -20,7 +20,7 @@ from delab.algorithms.variant import Plan
 from delab.algorithms.variants.jade import ArchiveRate, current_to_pbest, draw_CR, draw_F
 from delab.algorithms.variants.shade import SHADE
 from delab.arrays import Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 FINAL_SIZE = 4
 TERMINAL = -1.0  # in place of a mean CR: use CR = 0
@@ -123,7 +123,7 @@ def _pick(stream: Stream, ranking: Ints, top: int, target_allowed: bool) -> Ints
     return pbest
 
 
-@kernel
+@in_place
 def _lehmer_means(F: Floats, CR: Floats, gain: Floats) -> tuple[float, float]:
     """Of the successful F and CR, weighted by their gains; zeros if nothing was gained."""
     total = gain.sum()

@@ -9,7 +9,7 @@ from delab.algorithms.loop import Search
 from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, normal, uniform
 from delab.arrays import Bools, Floats
-from delab.jit import compiled, kernel
+from delab.jit import compiled, in_place, kernel
 
 FULL, CUT_TO = 1000, 800
 
@@ -48,7 +48,7 @@ class Reflection:
                     pop.x[nearest], pop.f[nearest] = y[0], fy
 
 
-@kernel
+@in_place
 def _append(x: Floats, f: Floats, size: int, new_x: Floats, new_f: Floats, chosen: Bools) -> int:
     for i in range(len(chosen)):
         if chosen[i]:

@@ -19,7 +19,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, below, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import inline, kernel
+from delab.jit import in_place, inline, kernel
 
 POOL_F, POOL_CR = (0.5, 0.7, 0.9), (0.1, 0.5, 0.9)
 TO_BEST_BIN, TO_BEST_EXP, UNCROSSED = range(3)
@@ -64,7 +64,7 @@ class SaEPSDE(Variant):
         return self.reflection.search(pop) if pop.run.progress > 0.5 else None
 
 
-@kernel
+@in_place
 def _redraw(stream: Stream, F: Floats, CR: Floats, strategy: Ints, failed: Bools) -> None:
     for i in range(len(F)):
         if failed[i]:
@@ -103,7 +103,7 @@ def _mutate(
     return v
 
 
-@kernel
+@in_place
 def _mutate_elite(stream: Stream, x: Floats, ranking: Ints, F: float, t: float, v: Floats) -> None:
     """DE/rand/1 among the best few, with a tenth of the coordinates copied from good members."""
     few, good = (0.5 - 0.4 * t) * len(x), (0.9 - 0.8 * t) * len(x)

@@ -15,7 +15,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, cauchy, normal, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 # Generations between two draws of the CRs, two updates of their mean, and two updates of p and fp
 CR_LIFE, CR_PERIOD, LEARNING_PERIOD = 5, 25, 50
@@ -101,7 +101,7 @@ def _mutate(stream: Stream, x: Floats, f: Floats, is_rand: Bools, F: Floats) -> 
     return v
 
 
-@kernel
+@in_place
 def reflect_remainder(v: Floats, lower: Floats, upper: Floats) -> None:
     """Reflect the overshoot modulo the box's width: a Cauchy F can overshoot by many widths."""
     for i in range(len(v)):
@@ -113,7 +113,7 @@ def reflect_remainder(v: Floats, lower: Floats, upper: Floats) -> None:
                 v[i, j] = min(low + (low - v[i, j]) % (high - low), high) if low < high else low
 
 
-@kernel
+@in_place
 def _count(counts: Floats, is_rand: Bools, is_normal: Bools, tried: Bools, won: Bools) -> None:
     for i in range(len(won)):
         counts[0, int(is_rand[i]), int(won[i])] += tried[i]

@@ -12,10 +12,10 @@ from typing import Literal
 import numpy as np
 
 from delab.algorithms.methods import register
-from delab.algorithms.operators import share_of
+from delab.algorithms.operators import binomial, share_of
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, below, cauchy, uniform
+from delab.algorithms.streams import Stream, below, cauchies, uniform
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.arrays import Bools, Floats, Ints
 from delab.jit import kernel
@@ -87,11 +87,15 @@ def _jump(
     target: Ints, tried: Bools, wanted: Bools, u: Floats,
 ) -> None:  # fmt: skip
     """Algorithm 3."""
-    D = x.shape[1]
-    for row in range(len(target)):
-        if wanted[row] and not tried[row]:
-            pbest, j_rand = best[below(stream, len(best))], below(stream, D)
-            CR = low_rate if uniform(stream) < 0.5 else high_rate
-            for j in range(D):
-                jumps = uniform(stream) < CR or j == j_rand
-                u[row, j] = cauchy(stream, x[pbest, j], 0.1) if jumps else x[target[row], j]
+    rows = np.nonzero(wanted[: len(tried)] & ~tried)[0]
+    n, D = len(rows), x.shape[1]
+    v, CR = cauchies(stream, n * D).reshape(n, D), np.empty(n)
+    for k in range(n):
+        pbest = best[below(stream, len(best))]
+        CR[k] = low_rate if uniform(stream) < 0.5 else high_rate
+        for j in range(D):
+            v[k, j] = x[pbest, j] + 0.1 * v[k, j]
+    jumps = binomial(stream, x, target[rows], v, CR, True)
+    for k, row in enumerate(rows):
+        for j in range(D):
+            u[row, j] = jumps[k, j]

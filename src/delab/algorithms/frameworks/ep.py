@@ -16,7 +16,7 @@ from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.algorithms.variants.de import DE
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 
 @register("ep-")
@@ -73,7 +73,7 @@ def _draw(
     return alpha, beta
 
 
-@kernel
+@in_place
 def _move(
     u: Floats, F: Floats, sCR: Floats, alpha: Floats, beta: Floats, v_EP: Floats, c_EP: Floats
 ) -> None:
@@ -85,7 +85,7 @@ def _move(
             u[t, j] += scale * (a * v_EP[j] + b * (c_EP[j] - u[t, j]))
 
 
-@kernel
+@in_place
 def _adapt(
     alpha_m: float, beta_m: float, alpha: Floats, beta: Floats, won: Bools
 ) -> tuple[float, float]:

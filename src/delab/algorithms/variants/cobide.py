@@ -18,7 +18,7 @@ from delab.algorithms.variant import Plan, Variant
 from delab.algorithms.variants.de import DE
 from delab.algorithms.variants.jade import draw_F
 from delab.arrays import Bools, Floats
-from delab.jit import kernel
+from delab.jit import in_place
 
 
 @register("cobide", "CoBiDE", frameworks=[CovarianceLearning])
@@ -44,7 +44,7 @@ class BimodalDE(Variant):
         _redraw(pop.run.stream, plan.F, plan.CR, outcome.tried, outcome.won, self.negative_cr)
 
 
-@kernel
+@in_place
 def _redraw(
     stream: Stream, F: Floats, CR: Floats, tried: Bools, won: Bools, negative_cr: float
 ) -> None:

@@ -4,8 +4,7 @@ G. Wu, X. Shen, H. Li, H. Chen, A. Lin and P. N. Suganthan, Information Sciences
 their program runs it. The groups are disjoint, so the three members' trials form one batch.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,23 +14,24 @@ from delab.algorithms.options import Count, Scale, by_dim
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.algorithms.variants.code import CoDE
-from delab.algorithms.variants.ensemble import partition
+from delab.algorithms.variants.ensemble import partition, total
 from delab.algorithms.variants.epsde import EPSDE
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats
-from delab.jit import kernel
 
 INDICATOR_SHARE = 0.1  # λ of Eq. 12
+TRIALS = (1, 3, 1)  # that each member makes for one individual
 
 
-class Turn(NamedTuple):
+@dataclass(slots=True)
+class Turn:
     """One member's part in a generation."""
 
     member: Variant
     group: Population
-    plan: Plan
     individuals: slice  # of the whole population
     rows: slice  # of the joint plan
+    plan: Plan = field(init=False)
 
 
 @register("edev", "EDEV")
@@ -53,31 +53,34 @@ class EDEV(Variant):
         )
         self.generation, self.held = 0, [0, 0, 0]
         self.reward(pop, 0)
-        for member, (_, group) in zip(self.members, self.groups, strict=True):
-            member.start(group)
+        for t in self.turns:
+            t.member.start(t.group)
 
     def reward(self, pop: Population, member: int) -> None:
         self.rewarded, self.delta = member, [self.delta_0] * 3
-        self.groups = partition(pop, self.members, self.small, member)
+        groups = partition(pop, self.members, self.small, member)
+        self.turns: list[Turn] = []
+        row, targets = 0, []
+        for variant, trials, (first, group) in zip(self.members, TRIALS, groups, strict=True):
+            rows = slice(row, row := row + trials * len(group))
+            self.turns.append(Turn(variant, group, slice(first, first + len(group)), rows))
+            targets += [first + group.everyone] * trials
+        self.target = np.concatenate(targets)
 
     def plan(self, pop: Population) -> Plan:
         self.generation += 1
         if self.generation > 1:
             if self.generation % self.ng == 0:  # Eq. 14
-                evaluations = [len(turn.plan.target) for turn in self.turns]
+                evaluations = [t.rows.stop - t.rows.start for t in self.turns]
                 self.reward(pop, int(np.argmax(np.divide(self.delta, evaluations))))
             pop.shuffle()
         self.held[self.rewarded] += 1
 
-        self.turns: list[Turn] = []
-        row, parts = 0, []
-        for member, (first, group) in zip(self.members, self.groups, strict=True):
-            plan = member.plan(group)
-            rows = slice(row, row := row + len(plan.target))
-            self.turns.append(Turn(member, group, plan, slice(first, first + len(group)), rows))
-            parts.append((plan.target + first, plan.F, plan.CR))
-        target, F, CR = map(np.concatenate, zip(*parts, strict=True))
-        return Plan(target, F, CR)
+        F, CR = np.empty(len(self.target)), np.empty(len(self.target))
+        for t in self.turns:
+            t.plan = t.member.plan(t.group)
+            F[t.rows], CR[t.rows] = t.plan.F, t.plan.CR
+        return Plan(self.target, F, CR)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         return np.concatenate([t.member.mutate(t.group, t.plan) for t in self.turns])
@@ -92,18 +95,11 @@ class EDEV(Variant):
         )
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        tried, won, gain = outcome
-        for k, (member, group, own_plan, _, rows) in enumerate(self.turns):
-            own = Outcome(tried[rows], won[rows], gain[rows])
-            member.learn(group, own_plan, own)
-            self.delta[k] += _total(own.gain)
+        for k, t in enumerate(self.turns):
+            own = Outcome(outcome.tried[t.rows], outcome.won[t.rows], outcome.gain[t.rows])
+            t.member.learn(t.group, t.plan, own)
+            self.delta[k] += total(own.gain)
 
     def diagnostics(self) -> dict[str, float]:
         shares = (held / self.generation for held in self.held)
         return dict(zip(("share_jade", "share_code", "share_epsde"), shares, strict=True))
-
-
-@kernel
-def _total(gain: Floats) -> float:
-    """A third of the cost of NumPy's sum, on arrays this short."""
-    return gain.sum()

@@ -4,6 +4,8 @@ from itertools import accumulate, pairwise
 
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Variant
+from delab.arrays import Floats
+from delab.jit import in_place
 
 
 def partition(
@@ -17,3 +19,9 @@ def partition(
         group.ties_win[:] = member.ties_win
         groups.append((first, group))
     return groups
+
+
+@in_place
+def total(gain: Floats) -> float:
+    """A fraction of the cost of NumPy's sum, on arrays this short."""
+    return gain.sum()

@@ -14,10 +14,10 @@ from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, binomial, donors
 from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, below, normal, uniform
+from delab.algorithms.streams import Stream, below, normals, uniform, uniforms
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 BEST_2, RAND_1, CURRENT_TO_RAND_1 = range(3)
 # A setting is a row number of this table of (strategy, F, CR).
@@ -82,12 +82,12 @@ def _draw_settings(
 @kernel
 def _mutate(stream: Stream, x: Floats, x_best: Floats, setting: Ints, F: Floats) -> Floats:
     n, D = x.shape
-    r = donors(stream, n, 4, True)
-    v, Fj = np.empty_like(x), np.empty(D)
+    r, jitter = donors(stream, n, 4, True), normals(stream, n, D)
+    v, Fj, K = np.empty_like(x), np.empty(D), uniforms(stream, n * D).reshape(n, D)
     for i in range(n):
         a, b, c, d, strategy = r[i, 0], r[i, 1], r[i, 2], r[i, 3], SETTINGS[setting[i], 0]
         for j in range(D):
-            Fj[j] = normal(stream, F[i], 0.001)
+            Fj[j] = F[i] + 0.001 * jitter[i, j]
         if strategy == BEST_2:
             for j in range(D):
                 v[i, j] = x_best[j] + Fj[j] * (x[a, j] - x[b, j] + x[c, j] - x[d, j])
@@ -96,12 +96,11 @@ def _mutate(stream: Stream, x: Floats, x_best: Floats, setting: Ints, F: Floats)
                 v[i, j] = x[a, j] + Fj[j] * (x[b, j] - x[c, j])
         else:
             for j in range(D):
-                K = uniform(stream)
-                v[i, j] = x[i, j] + K * (x[a, j] - x[i, j]) + Fj[j] * (x[b, j] - x[c, j])
+                v[i, j] = x[i, j] + K[i, j] * (x[a, j] - x[i, j]) + Fj[j] * (x[b, j] - x[c, j])
     return v
 
 
-@kernel
+@in_place
 def _follow_best(x_best: Floats, f_best: float, x: Floats, f: Floats, gain: Floats) -> float:
     for i in range(len(f)):
         if gain[i] > 0 and f[i] < f_best:

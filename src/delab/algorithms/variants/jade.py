@@ -16,7 +16,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, below, cauchy, normal
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import inline, kernel
+from delab.jit import in_place, inline, kernel
 
 ArchiveRate = Annotated[float, Between(0, 10)]  # its capacity, as a multiple of np
 
@@ -110,7 +110,7 @@ def _current_to_pbest(
     return v
 
 
-@kernel
+@in_place
 def _adapt(
     mu_F: float, mu_CR: float, c: float, F: Floats, CR: Floats, won: Bools
 ) -> tuple[float, float]:

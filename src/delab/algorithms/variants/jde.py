@@ -15,7 +15,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats
-from delab.jit import kernel
+from delab.jit import in_place
 
 
 @register("jde", "jDE")
@@ -43,7 +43,7 @@ class JDE(Variant):
         _hand_on(outcome.won, plan.F, plan.CR, self.F, self.CR)
 
 
-@kernel
+@in_place
 def _propose(
     stream: Stream,
     F: Floats,
@@ -58,7 +58,7 @@ def _propose(
         new_CR[i] = uniform(stream) if uniform(stream) < tau_cr else CR[i]
 
 
-@kernel
+@in_place
 def _hand_on(won: Bools, new_F: Floats, new_CR: Floats, F: Floats, CR: Floats) -> None:
     for i in range(len(won)):
         if won[i]:

@@ -6,7 +6,7 @@ their program runs it. The groups take turns, so one of its generations is three
 that differ from the target, and a crossover after current-to-rand/1.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.algorithms.variants.de import CURRENT_TO_RAND, RAND, mutate
-from delab.algorithms.variants.ensemble import partition
+from delab.algorithms.variants.ensemble import partition, total
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats
 
@@ -89,14 +89,14 @@ class MPEDE(Variant):
             self.displaced = worst, pop.x[worst].copy(), pop.f[worst]
             pop.x[worst], pop.f[worst] = pop.x[best], pop.f[best]
         plan = self.members[self.turn].plan(self.group)
-        return replace(plan, target=plan.target + first)
+        return Plan(plan.target + first, plan.F, plan.CR, plan.F_best)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         return self.members[self.turn].mutate(self.group, plan)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.members[self.turn].learn(self.group, plan, outcome)
-        self.delta[self.turn] += outcome.gain.sum()
+        self.delta[self.turn] += total(outcome.gain)
         self.evaluations[self.turn] += len(self.group)
         if not self.textbook:  # the worst returns, unless the copy's trial won
             worst, x, f = self.displaced

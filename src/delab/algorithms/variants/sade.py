@@ -19,7 +19,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, normal, permutation, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 RAND_1, CURRENT_TO_BEST, RAND_2, CURRENT_TO_RAND_1 = range(4)
 
@@ -61,7 +61,7 @@ class SaDE(Variant):
         return _mutate(pop.run.stream, pop.x, best, self.strategy, plan.F, self.textbook)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        tried, won, _ = outcome
+        tried, won = outcome.tried, outcome.won
         _count(self.uses, self.successes, self.generation % self.lp, self.strategy, tried, won)
         _store(self.good_CR, self.born, self.stored, self.generation, self.strategy, plan.CR, won)
 
@@ -114,7 +114,7 @@ def _mutate(
     return v
 
 
-@kernel
+@in_place
 def _count(
     uses: Floats, successes: Floats, slot: int, strategy: Ints, tried: Bools, won: Bools
 ) -> None:
@@ -124,7 +124,7 @@ def _count(
         successes[strategy[i], slot] += won[i]
 
 
-@kernel
+@in_place
 def _rate_strategies(probability: Floats, successes: Floats, uses: Floats, epsilon: float) -> None:
     for k in range(4):
         probability[k] = successes[k].sum() / max(uses[k].sum(), 1.0) + epsilon
@@ -133,7 +133,7 @@ def _rate_strategies(probability: Floats, successes: Floats, uses: Floats, epsil
         probability[k] /= total
 
 
-@kernel
+@in_place
 def _store(
     good_CR: Floats, born: Floats, stored: Ints, now: int, strategy: Ints, CR: Floats, won: Bools
 ) -> None:

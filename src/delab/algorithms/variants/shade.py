@@ -17,7 +17,7 @@ from delab.algorithms.streams import Stream, below, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.algorithms.variants.jade import ArchiveRate, current_to_pbest, draw_CR, draw_F
 from delab.arrays import Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 
 @register("shade", "SHADE")
@@ -66,7 +66,7 @@ def _pick_pbest(stream: Stream, ranking: Ints) -> Ints:
     return pbest
 
 
-@kernel
+@in_place
 def _remember(M_F: Floats, M_CR: Floats, cell: int, F: Floats, CR: Floats, gain: Floats) -> bool:
     """Store the means of the successful values, weighted by their gains, if there were any."""
     total = gain.sum()

@@ -5,15 +5,11 @@ Vectors are tuples, which compiled code keeps in registers.
 
 import numpy as np
 
-from delab.jit import compiled
+from delab.jit import kernel
 
 Vector = tuple[float, float, float]
 
 MU_SUN = 1.32712428e11
-
-# No fused multiply-adds here. LLVM fuses these nested calls differently in a fresh kernel and in
-# one from the cache, and hyperbolic coasts turn a last bit into another value.
-kernel = compiled(fastmath=False)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Lanes: eight numbers that Numba treats as one, so that scalar-looking code runs as SIMD.
 
-Each lane belongs to one individual. Lanes never mix, so no sum is reordered and a point's value
-does not depend on its batch. LLVM maps the type to whatever vector registers the CPU has.
+In a problem each lane belongs to one individual. Lanes never mix, so no sum is reordered and a
+point's value does not depend on its batch. LLVM maps the type to whatever vectors the CPU has.
 Floats turn into Lanes where the two meet, and the functions here take either.
 """
 
@@ -112,9 +112,9 @@ def rint(context: Any, x: Any) -> Any:
 
 
 @intrinsic
-def libm_cos(context: Any, x: Any) -> Any:
-    """One call for each lane, and so slow, but right for arguments of any size."""
-    return _elementwise(_llvm("cos"), x)
+def fma(context: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c with a single rounding, on any CPU."""
+    return _elementwise(_llvm("fma"), a, b, c)
 
 
 @intrinsic
@@ -191,6 +191,20 @@ def registers(context: Any, count: Any) -> Any:
         return vector_at(context, builder, data, length, stride)
 
     return VECTOR(count), emit
+
+
+@intrinsic
+def in_lanes(context: Any, row: Any) -> Any:
+    """A Vector that views a row of floats, WIDTH at a time. The caller keeps the row alive."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        floats = context.make_array(row)(context, builder, args[0])
+        length = builder.udiv(floats.nitems, cgutils.intp_t(WIDTH))
+        return vector_at(context, builder, floats.data, length, cgutils.intp_t(8 * WIDTH))
+
+    if row == types.Array(types.float64, 1, "C"):
+        return types.Array(LANES, 1, "C", aligned=False)(row), emit
+    return None
 
 
 def vector_at(context: Any, builder: Any, data: Any, length: Any, stride: Any) -> Any:
