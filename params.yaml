@@ -21,12 +21,12 @@ studies:
         dims: [30, 50]
       adaptive: # Tables 5-8
         methods: &adaptive [jade, cpi-jade, jde, cpi-jde, sade, cpi-sade]
-        options_for: &cpide_sade {sade: {best: frozen}, cpi-sade: {memory: window}}
+        options_for: &cpide_sade {sade: {best: frozen}, cpi-sade: {best: updated, memory: window}}
         suites: [cec2013, cec2014]
         dims: [30, 50]
-      matched_sade: # above, the two SaDE columns differ in `memory` too; here CPI is all that differs
+      matched_sade: # above, the two SaDE columns differ in two options; here only in CPI
         methods: [cpi-sade, sade]
-        options: {best: frozen, memory: window}
+        options: {best: updated, memory: window}
         suites: [cec2013, cec2014]
         dims: [30]
       single_population: # Table 9
@@ -57,7 +57,7 @@ studies:
 
   cobide:
     runs: 25
-    limit: {runs: 3, functions: 4, grid: 3}
+    limit: {runs: 3, grid: 3}
     experiments:
       de_variants: # Tables 1-4
         methods: &the_five [jade, jde, sade, code, cobide]
@@ -105,7 +105,7 @@ studies:
 
   edev:
     runs: 25
-    limit: {runs: 3, functions: 12}
+    limit: {runs: 3}
     experiments:
       cec2005: # Tables 2 and 3
         methods: [jade, jde, sade, epsde, code, mpede, edev]
@@ -143,7 +143,7 @@ studies:
 
   deep:
     runs: 51
-    limit: {runs: 3, functions: 4}
+    limit: {runs: 3}
     experiments:
       hosts: # Tables 2 and 3
         methods: &hosts [de/rand/1/bin, de/rand/1/ep, jade, jadeep]
@@ -210,7 +210,7 @@ studies:
 
   acmde:
     runs: 51
-    limit: {runs: 3, functions: 4}
+    limit: {runs: 3}
     experiments:
       conventional: # Tables 1 and 2
         methods: [acm-de/rand/1/bin, cm-de/rand/1/bin, de/rand/1/bin,

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -65,11 +66,16 @@ def main():
             print(f"First result with a {state} kernel cache: {seconds:.1f} s", flush=True)
     study(1, 1, 1_000)  # fills the usual kernel cache
     base = study(1, 8, 300_000)
-    more_runs, more_budget = study(1, 80, 300_000), study(1, 8, 3_000_000)
-    two_workers = study(2, 80, 300_000)
+    more_budget = study(1, 8, 3_000_000)
+    # In this order a steady drift of the machine's speed weighs on both sides alike.
+    times = [study(workers, 80, 300_000) for workers in (2, 1, 2)]
+    more_runs, two_workers = times[1], (times[0] + times[2]) / 2
+    with ThreadPoolExecutor() as both:
+        unrelated = max(both.map(lambda _: study(1, 40, 300_000), range(2)))
     print(f"Ten times the runs: {more_runs / base:.1f} times as long")
     print(f"Ten times the budget: {more_budget / base:.1f} times as long")
     print(f"Two workers: {more_runs / two_workers:.2f} times as fast as one")
+    print(f"Two separate commands with half the runs each: {more_runs / unrelated:.2f} times")
 
 
 if __name__ == "__main__":
