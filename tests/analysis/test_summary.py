@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from delab.analysis import published, tidy
 from delab.analysis.summary import scorecard, write_summary
-from delab.analysis.synthesis import claims, success
+from delab.analysis.synthesis import agreement, claims, success
 from delab.analysis.synthesis.scorecard import picture
 
 HITS = [f"evals_to_{target:.0e}" for target in success.LADDER]
@@ -146,6 +146,30 @@ def test_the_picture_says_how_much_was_run(tmp_path):
     assert "Reduced run" in card.caption
     texts = {text.get_text() for text in card.figure.axes[0].texts}
     assert {"10 of 1,272 cells run; runs per cell: 3 (paper: 51)", "90% agree"} <= texts
+
+
+def test_agreement_is_counted_with_and_without_fitted_columns(tmp_path):
+    scores = scorecard(tmp_path, [])
+    table_5 = scores[(scores["paper"] == "cpide") & (scores["table"] == "5")]
+    planted = {"jade": ["agrees"] * 3 + ["worse"], "sade": ["agrees", "better", "not comparable"]}
+    for algorithm, verdicts in planted.items():
+        rows = table_5.index[table_5["algorithm"] == algorithm][: len(verdicts)]
+        scores.loc[rows, "verdict"], scores.loc[rows, "runs"] = verdicts, 51
+    published_runs = published.read("cells", tmp_path)["runs"]
+
+    cells = agreement.compared(scores, published_runs)
+    assert agreement.by_paper(cells).data.to_numpy().tolist() == [
+        ["CPI-DE", "66.7% (4 of 6)", "75.0% (3 of 4)", "50.0% (1 of 2)", "51"]
+    ]
+    assert agreement.weak_columns(cells).data.to_numpy().tolist() == [
+        ["CPI-DE", "sade", "5", "30", "50.0% (1 of 2)", 1, 0, "yes", "51"]
+    ]
+    assert "Reduced" not in agreement.by_paper(cells).caption
+
+    scores.loc[rows, "runs"] = 5
+    reduced = agreement.by_paper(agreement.compared(scores, published_runs))
+    assert "Reduced run" in reduced.caption
+    assert reduced.data["Our runs"].item() == "5–51, reduced"
 
 
 def test_the_front_page_links_to_every_file_of_the_studies_in_params(

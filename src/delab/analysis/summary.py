@@ -13,7 +13,7 @@ from delab.analysis.figures import Plot
 from delab.analysis.markup import markdown
 from delab.analysis.report import BESIDE, Report, write_json
 from delab.analysis.style import theme
-from delab.analysis.synthesis import claims, success
+from delab.analysis.synthesis import agreement, claims, success
 from delab.analysis.synthesis.scorecard import picture
 from delab.analysis.tables import Table, write_csv, write_text
 
@@ -42,8 +42,14 @@ def write_summary(params: Path) -> None:
     reports = root / "reports"
     cells = scorecard(root, studies)
     with theme():
-        card = picture(cells, published.read("cells", root)["runs"]) if len(cells) else None
         items, gaps = _across_studies(params, studies)
+        card = None
+        if len(cells):
+            published_runs = published.read("cells", root)["runs"]
+            card = picture(cells, published_runs)
+            compared = agreement.compared(cells, published_runs)
+            items["table_agreement"] = agreement.by_paper(compared)
+            items["table_weak_columns"] = agreement.weak_columns(compared)
     page = _front_page(reports, studies, card, items, gaps)
 
     _write_items(reports / FOLDER, items)
@@ -115,8 +121,13 @@ def _front_page(
         parts += [
             "## Do the numbers agree?",
             f"![{markdown(card.caption)}](scorecard.png)",
-            "[scorecard.csv](scorecard.csv) has every cell. The published numbers are a "
-            "model-labelled transcription.",
+        ]
+    if isinstance(table := items.get("table_agreement"), Table):
+        parts += [
+            table.markdown().strip(),
+            f"This table: {_links(FOLDER, 'table_agreement', table.formats)}. "
+            f"Columns that agree least: {_links(FOLDER, 'table_weak_columns', table.formats)}. "
+            "Every cell: [scorecard.csv](scorecard.csv).",
         ]
     if isinstance(table := items.get("table_claims"), Table):
         parts += [
