@@ -109,9 +109,10 @@ studies:
     experiments:
       cec2005: # Tables 2 and 3
         methods: [jade, jde, sade, epsde, code, mpede, edev]
-        options_for: &as_released
+        options_for:
           sade: {best: frozen}
           epsde: {repair: none}
+          mpede: {injection: false} # chosen by its fit
           edev: {repair: none}
         suites: [cec2005]
         dims: [30, 50]
@@ -229,7 +230,7 @@ studies:
           sade: {operators: textbook, np: 100, memory: window, epsilon: 0.001}
           epsde: {operators: textbook, np: 100}
           code: {operators: textbook, np: 50, repair: midpoint}
-          mpede: {operators: textbook}
+          mpede: {operators: textbook, injection: false}
           edev: &textbook {operators: textbook, np: 100}
         suites: [cec2017]
         dims: [30, 50]

@@ -237,6 +237,19 @@ def test_mpede_injects_the_best_and_restores_the_worst(started):
     assert sorted(pop.f) == list(range(250))
 
 
+def test_mpede_without_injection_has_the_best_in_one_group_only(started):
+    host, pop = started("mpede[injection=false]", dim=3)
+    met = []
+
+    def all_fail(plan):
+        met.extend(pop.f[plan.target])
+        return np.full(len(plan.target), 1e3)
+
+    for _ in range(3):
+        generation(host, pop, all_fail)
+    assert sorted(met) == list(range(250))
+
+
 def test_mpede_rewards_the_strategy_that_improves(started):
     host, pop = started("mpede[ng=2]", dim=3)
 

@@ -2,8 +2,8 @@
 
 G. Wu, R. Mallipeddi, P. N. Suganthan, R. Wang and H. Chen, Information Sciences 329 (2016), as
 their program runs it. The groups take turns, so one of its generations is three steps here.
-`operators=textbook` is the algorithm as others describe it: no best-individual injection, donors
-that differ from the target, and a crossover after current-to-rand/1.
+As others describe it, it has `injection=false` and `operators=textbook`: donors that differ from
+the target, and a crossover after current-to-rand/1.
 """
 
 from dataclasses import dataclass
@@ -50,16 +50,17 @@ class MPEDE(Variant):
     np: Count = 250
     ng: Count = 20  # generations between two rewards
     p: Share = 0.04
+    injection: bool = True  # a copy of the best individual stands in for each group's worst
     operators: Operators = "authors"
     repair: Repair = "midpoint"
     min_np = 20
 
     def start(self, pop: Population) -> None:
-        self.textbook = self.operators == "textbook"
+        textbook = self.operators == "textbook"
         self.members = (
             JADE(np=self.np, p=self.p),
-            AdaptiveStrategy(base=CURRENT_TO_RAND, textbook=self.textbook),
-            AdaptiveStrategy(base=RAND, textbook=self.textbook),
+            AdaptiveStrategy(base=CURRENT_TO_RAND, textbook=textbook),
+            AdaptiveStrategy(base=RAND, textbook=textbook),
         )
         for member in self.members:
             member.start(pop)
@@ -84,7 +85,7 @@ class MPEDE(Variant):
         if self.turn == 0:
             self.begin_generation(pop)
         first, self.group = self.groups[self.turn]
-        if not self.textbook:  # a copy of the best individual stands in for the group's worst
+        if self.injection:
             worst, best = first + self.group.f.argmax(), pop.f.argmin()
             self.displaced = worst, pop.x[worst].copy(), pop.f[worst]
             pop.x[worst], pop.f[worst] = pop.x[best], pop.f[best]
@@ -98,7 +99,7 @@ class MPEDE(Variant):
         self.members[self.turn].learn(self.group, plan, outcome)
         self.delta[self.turn] += total(outcome.gain)
         self.evaluations[self.turn] += len(self.group)
-        if not self.textbook:  # the worst returns, unless the copy's trial won
+        if self.injection:  # the worst returns, unless the copy's trial won
             worst, x, f = self.displaced
             if pop.gain[worst] == 0:
                 pop.x[worst], pop.f[worst] = x, f
