@@ -23,6 +23,7 @@ bench: $(ENV) ## about 20 minutes; keep the machine idle
 	python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
 	python benchmarks/peers.py
 	python benchmarks/campaign.py
+	python benchmarks/campaign.py --stored
 	python benchmarks/scaling.py
 
 lock: $(ENV) ## after a change to the dependencies in pyproject.toml

@@ -1,4 +1,4 @@
-"""The CPU time of the full protocols, projected from a short run of every one of their cells."""
+"""The CPU time of the full protocols, projected from a short or a stored run of each cell."""
 
 import argparse
 import time
@@ -11,6 +11,7 @@ from tqdm import tqdm
 from delab.algorithms.methods import resolve
 from delab.experiments.measure import measure
 from delab.experiments.project import Project, Scope
+from delab.experiments.stock import Stock
 
 PAPERS = ["cpide", "cobide", "edev", "deep", "acmde"]
 
@@ -24,8 +25,9 @@ def distinct_cells():
     return list(cells.values())
 
 
-def project(cells, share):
-    rows, warm = [], set()
+def seconds_from_short_runs(cells, share):
+    threadpool_limits(1)
+    seconds, warm = {}, set()
     for cell in tqdm(cells, disable=None):
         method = resolve(cell.job.method, cell.job.options)
         short = replace(cell.job, max_evals=int(cell.job.max_evals * share), detail=False)
@@ -34,17 +36,38 @@ def project(cells, share):
             measure(method, short)
         start = time.process_time()
         measure(method, short)
-        hours = (time.process_time() - start) / share * cell.runs / 3600
-        billions = cell.job.max_evals * cell.runs / 1e9
-        rows.append((cell.study, method.name, cell.job.suite, cell.job.dim, billions, hours))
-    return pd.DataFrame(rows, columns=["study", "algorithm", "suite", "dim", "1e9 evals", "hours"])
+        seconds[cell.key] = (time.process_time() - start) / share
+    return seconds
+
+
+def seconds_from_stored_runs(cells):
+    stock = Stock.of(Project().store)
+    hours = stock.runs["seconds"].to_numpy().sum() / 3600
+    unseen = sum(not stock.rows(cell) for cell in cells)
+    print(f"The {len(stock.runs):,} stored runs took {hours:.1f} core-hours.")
+    print(f"{unseen:,} of {len(cells):,} cells have no run, and are estimated from others.\n")
+    return stock.seconds(cells)
+
+
+def cost(cell, seconds):
+    job, name = cell.job, resolve(cell.job.method, cell.job.options).name
+    billions, hours = job.max_evals * cell.runs / 1e9, seconds * cell.runs / 3600
+    return cell.study, name, job.suite, job.dim, billions, hours
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--share", type=float, default=0.05, help="of each cell's budget to run")
-    threadpool_limits(1)
-    costs = project(distinct_cells(), parser.parse_args().share)
+    parser.add_argument("--stored", action="store_true", help="use the stored runs' times instead")
+    args, cells = parser.parse_args(), distinct_cells()
+    if args.stored:
+        seconds = seconds_from_stored_runs(cells)
+    else:
+        seconds = seconds_from_short_runs(cells, args.share)
+    costs = pd.DataFrame(
+        [cost(cell, seconds[cell.key]) for cell in cells],
+        columns=["study", "algorithm", "suite", "dim", "1e9 evals", "hours"],
+    )
     papers = costs[costs.study.isin(PAPERS)]
     for table, by in ((costs, "study"), (papers, ["suite", "dim"]), (papers, "algorithm")):
         totals = table.groupby(by)[["1e9 evals", "hours"]].sum()
