@@ -2,12 +2,27 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 
+from numba.extending import is_jitted
+
+from delab.algorithms.methods import method_ids
 from delab.paths import PACKAGE
 
 HEADER = "from delab.jit import kernel\n"
 KERNEL = "@kernel\ndef {name}():\n    return {value}\n"
 CALL = "from delab.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
+
+
+def test_no_kernel_outside_the_lanes_has_flags_that_would_spoil_a_replay():
+    method_ids()  # imports every algorithm
+    import_module("delab.problems.cec2011")
+    scalar_code = ("delab.algorithms", "delab.problems.cec2011")
+    modules = [module for name, module in sys.modules.items() if name.startswith(scalar_code)]
+    kernels = [each for module in modules for each in vars(module).values() if is_jitted(each)]
+    own = [each for each in kernels if each.__module__.startswith(scalar_code)]
+    assert len(own) > 100
+    assert [each.__name__ for each in own if each.targetoptions["fastmath"]] == []
 
 
 def test_editing_a_kernel_reaches_its_cached_callers_in_other_files(tmp_path):

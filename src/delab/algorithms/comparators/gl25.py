@@ -15,7 +15,7 @@ from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Share
 from delab.algorithms.streams import Stream, below, uniform
 from delab.arrays import Floats, Ints
-from delab.jit import compiled, in_place
+from delab.jit import in_place
 
 SUITORS = 5
 ALPHA = 0.8  # a child's reach, as a share of the distance between its parents
@@ -51,7 +51,7 @@ class GL25(Optimizer):
         return self.np
 
 
-@compiled(fastmath={"contract", "reassoc"})
+@in_place
 def _farthest_suitor(stream: Stream, males: Floats, a: Floats) -> int:
     father, farthest = 0, -1.0
     for _ in range(SUITORS):

@@ -9,7 +9,7 @@ from delab.algorithms.loop import Search
 from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, normal, uniform
 from delab.arrays import Bools, Floats
-from delab.jit import compiled, in_place, kernel
+from delab.jit import in_place, kernel
 
 FULL, CUT_TO = 1000, 800
 
@@ -68,7 +68,7 @@ def spaced(points: Floats, spacing: float) -> Floats:
     return np.array(kept)
 
 
-@compiled(fastmath={"contract", "reassoc"})
+@kernel
 def _distances(x: Floats, centres: Floats) -> Floats:
     """Of each row of x, summed over the centres."""
     total = np.zeros(len(x))

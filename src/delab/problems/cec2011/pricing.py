@@ -7,7 +7,7 @@ Buses, generators and loads are numbered from 1 in the tables.
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import compiled, kernel
+from delab.jit import kernel
 
 # fmt: off
 _GENERATORS = np.array([  # bus, power P, target rate ρ
@@ -85,7 +85,7 @@ def _line_prices(x: Floats) -> Floats:
     return flow
 
 
-@compiled(fastmath={"contract", "reassoc"})  # so that the sum over the lines vectorises
+@kernel
 def transmission_pricing(x: Floats) -> float:
     """Each party's squared distance from its target rate, and a penalty on unbalanced power."""
     generators, loads, lines = _H.shape
