@@ -57,7 +57,7 @@ studies:
 
   cobide:
     runs: 25
-    limit: {runs: 3, grid: 3}
+    limit: {runs: 5, grid: 3}
     experiments:
       de_variants: # Tables 1-4
         methods: &the_five [jade, jde, sade, code, cobide]
@@ -144,7 +144,7 @@ studies:
 
   deep:
     runs: 51
-    limit: {runs: 3}
+    limit: {runs: 5}
     experiments:
       hosts: # Tables 2 and 3
         methods: &hosts [de/rand/1/bin, de/rand/1/ep, jade, jadeep]

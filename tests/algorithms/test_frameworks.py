@@ -12,6 +12,14 @@ from delab.algorithms.population import Outcome
 from delab.algorithms.variant import Plan, Trials, Variant
 
 
+class FixedMutant(Variant):
+    def __init__(self, mutant):
+        self.mutant = mutant
+
+    def mutate(self, pop, plan):
+        return np.tile(self.mutant, (len(pop), 1))
+
+
 def plan_for(pop, F=0.5, CR=0.5):
     return Plan(pop.everyone, np.full(len(pop), F), np.full(len(pop), CR))
 
@@ -40,13 +48,23 @@ def test_cpi_adds_a_trial_that_moves_along_an_eigenvector(population):
     pop, cpi = population(np.zeros((40, 2))), CPI()
     cpi.start(pop)
     cpi.C = np.array([[2.0, 1], [1, 2]])
-    trials = trials_of(np.tile([3.0, 1], (40, 1)))
-    cpi.vary(Variant(), pop, plan_for(pop, CR=0.0), trials)
-    assert (trials.u[:40] == [3, 1]).all()
+    trials = trials_of(np.tile([5.0, 7], (40, 1)))
+    cpi.vary(FixedMutant([3.0, 1]), pop, plan_for(pop, CR=0.0), trials)
+    assert (trials.u[:40] == [5, 7]).all()
     assert set(map(tuple, trials.u[40:].round(10))) == {(2, 2), (1, -1)}
 
 
-def test_cpi_draws_a_second_mutant_where_there_is_no_crossover():
+def test_cpi_rotates_a_mutant_that_has_left_the_box_as_it_is(population):
+    pop, cpi = population(np.zeros((40, 2))), CPI()
+    cpi.start(pop)
+    cpi.C = np.array([[2.0, 1], [1, 2]])
+    trials = trials_of(np.zeros((40, 2)))
+    cpi.vary(FixedMutant([4e6, 0]), pop, plan_for(pop, CR=0.0), trials)
+    assert pop.run.upper.max() < 4e6
+    assert set(map(tuple, trials.u[40:].round(3))) == {(2e6, 2e6), (2e6, -2e6)}
+
+
+def test_cpi_trials_differ_even_without_a_crossover():
     batches = []
 
     def recorded(x):

@@ -1,7 +1,7 @@
 """CPI: a second trial for each target, crossed in the eigenbasis of a cumulative covariance.
 
 Y. Wang, Z.-Z. Liu, J. Li, H.-X. Li and G. G. Yen, Applied Soft Computing 48 (2016). The two
-trials share their mutant and their F and CR, which the paper leaves open.
+trials have a mutant each but share their F and CR, which the paper leaves open.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,6 @@ import numpy as np
 
 from delab.algorithms.eigen import cross_in_basis, eigenvectors
 from delab.algorithms.methods import register
-from delab.algorithms.operators import NO_CROSSOVER
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.algorithms.variants.jade import JADE
@@ -31,12 +30,7 @@ class CPI(Framework):
         self.pairs, self.eigen_better = 0, 0
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        v = trials.v
-        uncrossed = plan.CR == NO_CROSSOVER
-        if np.count_nonzero(uncrossed):  # with one mutant, the two trials would be the same
-            second = host.mutate(pop, plan)
-            host.confine(pop, plan, second)
-            v = np.where(uncrossed[:, None], second, v)
+        v = host.mutate(pop, plan)  # Fig. 1, line 10; only the finished trial is repaired
         B = eigenvectors(self.C)  # Eq. 14
         trials.u = np.concatenate((trials.u, cross_in_basis(host, pop, plan, v, B)))  # Eqs. 15-18
 

@@ -11,7 +11,7 @@ from delab.analysis.tables import Table
 WEAK = 0.75
 # The columns whose reading was chosen by its fit to the paper, as docs/errata.md lists them.
 FITTED = {
-    "cpide": r"(cpi-)?(de/.*|sade)",
+    "cpide": r"[cs]pi-.*|de/.*|sade",
     "edev": r"mpede|sinde|aepd-jade",
     "deep": r"sade|dcma-ea|saepsde",
     "acmde": r"acm-.*|(cm-)?(de/current-to-rand/1|code|sade|epsde|mpede|edev)",
