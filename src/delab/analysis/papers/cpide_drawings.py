@@ -16,7 +16,7 @@ def two_crossovers() -> Plot:
     canvas(flow, 6, 5.2)
     flow.set_title("(a) One target, two trials")
     target = box(flow, (3, 4.75), (1.7, 0.6), "target $x$")
-    mutant = box(flow, (3, 3.6), (2.9, 0.6), "mutation gives $v$")
+    mutant = box(flow, (3, 3.6), (2.9, 0.6), "a mutant $v$ for each")
     plain = box(flow, (1.4, 2.15), (2.7, 1.1), "cross $x$ with $v$\nto get $u_1$", BLUE)
     eigen = box(flow, (4.6, 2.15), (2.7, 1.1), "cross $B^Tx$ with $B^Tv$,\nrotate back: $u_2$", RED)
     best = box(flow, (3, 0.55), (4.4, 0.7), "the best of $x$, $u_1$ and $u_2$ survives")
@@ -26,7 +26,8 @@ def two_crossovers() -> Plot:
     caption = (
         "Mutation, the two crossovers and selection. In (b), a crossover can reach the corners of "
         "a rectangle between target and mutant. The rectangle of the eigenbasis lies along the "
-        "valley, whose contours are grey; that of the original coordinates cuts across it."
+        "valley, whose contours are grey; that of the original coordinates cuts across it. "
+        "Both are drawn for one mutant, although each trial has its own."
     )
     return Plot(figure, caption, None)
 
