@@ -19,7 +19,7 @@ lint: $(ENV)
 	ruff format --check .
 	mypy
 
-bench: $(ENV) ## about 20 minutes; keep the machine idle
+bench: $(ENV) ## about 25 minutes; keep the machine idle
 	python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
 	python benchmarks/peers.py
 	python benchmarks/campaign.py
