@@ -89,6 +89,20 @@ def test_the_findings_follow_the_data(synthetic, report_of, level, expected):
     assert all(words in text for words in expected)
 
 
+def test_marks_that_the_means_do_not_show_are_counted(synthetic, report_of):
+    two = on_cec2005("de_variants", ["jade", "cobide"], functions=[1, 2, 3])
+    runs = synthetic("cobide", two, runs=10)
+    jade = {"F1": [1] * 9 + [100], "F2": [2.001] * 10, "F3": [5] * 10}
+    runs["error"] = [
+        float(jade[f][run - 1] if algorithm == "jade" else 2)
+        for f, algorithm, run in zip(runs["function"], runs["algorithm"], runs["run"], strict=True)
+    ]
+    text = cobide.findings(report_of(runs))
+    assert "significantly better in 2 of 3 cases and worse in 1" in text
+    assert "3 significant marks, 1 go to the higher mean, and 1 separate" in text
+    assert "1 to 0 against JADE" in text
+
+
 def test_the_sensitivity_map_takes_added_values(synthetic, report_of):
     grid = {"pb": [0, 0.2, 0.5, 1, 0.25], "ps": [0.9, 0.3, 0]}
     runs = synthetic("cobide", on_cec2005("figure_5", ["cobide"], grid=grid, functions=[3]), grid=9)

@@ -161,6 +161,7 @@ def findings(report: Report) -> str:
             sections[title] = [pairing(report, r) for _, r in rows.groupby("algorithm", sort=False)]
             sections[title] += cobide_overall.findings(report, *overall) if overall else []
     for title, finding in {
+        "Marks that the means do not show": _hidden_marks,
         "Effect sizes": _effects,
         "The cost of the eigenbasis": _times,
         "The choice of pb and ps": cobide_sensitivity.finding,
@@ -170,6 +171,24 @@ def findings(report: Report) -> str:
     return "\n\n".join(
         f"**{title}**\n\n" + "\n".join(f"- {line}" for line in lines)
         for title, lines in sections.items()
+    )
+
+
+def _hidden_marks(report: Report) -> str:
+    """Why a tally can differ from the paper's although the means agree."""
+    cells = report.table("table_1").data
+    marks = cells[cells["mark"].isin(["better", "worse"])]
+    if marks.empty:
+        raise NoRuns("Table 1 has no significant mark")
+    own, rival = marks["mean"] - marks["mean_difference"], marks["mean"]
+    equal = own.map("{:.2E}".format) == rival.map("{:.2E}".format)
+    opposed = ~equal & ((rival < own) != (marks["mark"] == "better"))
+    shown = marks["mark"].mask(equal | opposed, "same").groupby(marks["label"], sort=False)
+    tallies = [f"{sum(m == 'worse')} to {sum(m == 'better')} against {label}" for label, m in shown]
+    return (
+        f"The test sees only ranks. Of Table 1's {len(marks)} significant marks, {opposed.sum()} "
+        f"go to the higher mean, and {equal.sum()} separate means that print alike. Without "
+        f"these, CoBiDE's wins and losses are {', '.join(tallies)}."
     )
 
 

@@ -81,8 +81,8 @@ def finding(report: Report) -> str:
     return (
         f"The median point of the recommended range beats that of the rest of the grid on "
         f"{(gap < 0).sum()} of {len(data)} functions and loses on {(gap > 0).sum()}. On "
-        f"{close.sum()} of them every recommended point is within a factor of 2 of the best point. "
-        "These are descriptions, not tests."
+        f"{close.sum()} functions every recommended point is within a factor of 2 of the best "
+        "point. These are descriptions, not tests."
     )
 
 
