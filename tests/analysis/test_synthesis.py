@@ -218,6 +218,17 @@ def test_every_item_and_finding_comes_from_a_subset(synthetic, report_of, choice
         assert name.startswith("figure") or "nan" not in report.table(name).markdown()
 
 
+def test_the_findings_count_the_functions_that_an_idea_helps(synthetic, report_of):
+    def error(algorithm, function, rng):
+        return 10.0 ** (has(algorithm, "cpi") * (3 if function == "F1" else -1))
+
+    design = {"factorial": {"methods": FORMS[:8], "suites": ["cec2017"]}}
+    report = report_of(synthetic("synthesis", design, error=error))
+    line = synthesis.what_adds_up(report)[0]
+    assert "no term is significant" in line  # the mean effect is 0
+    assert "CPI 3 : 1, EP 0 : 0, ACM 0 : 0" in line
+
+
 def test_an_incomplete_factorial_is_left_out(synthetic, report_of):
     table = synthetic("synthesis", {"factorial": {"methods": FORMS[:7], "suites": ["cec2017"]}})
     assert not set(report_of(table).names()) & set(synthesis.ITEMS)

@@ -96,7 +96,14 @@ def what_adds_up(report: Report) -> list[str]:
             for row in terms[terms["p_holm"] < ALPHA].itertuples()
         ]
         nothing = "no term is significant" if terms["p"].notna().any() else confirmation.TOO_FEW
-        lines.append(f"**{markdown(host)}:** {'; '.join(said) or nothing}.")
+        signs = [
+            f"{row.term} {row.negative} : {row.positive}"
+            for row in terms[~terms["term"].str.contains("×")].itertuples()
+        ]
+        lines.append(
+            f"**{markdown(host)}:** {'; '.join(said) or nothing}. Functions helped : hurt, which "
+            f"is a count and no test: {', '.join(signs)}."
+        )
     widths = (table.data["high"] - table.data["low"])[table.data["term"].str.contains("×")] / 2
     if widths.notna().any():
         lines.append(

@@ -134,7 +134,7 @@ def _draw_intervals(ax: Axes, found: pd.DataFrame) -> None:
     untested = found["p"].isna().to_numpy()
     for chosen, colour, fill, label in [
         (significant, RED, RED, "Significant after Holm's correction"),
-        (~significant & ~untested, BLUE, "white", "Not significant"),
+        (~significant & ~untested, BLUE, "white", "Not significant after Holm's correction"),
         (untested, ".4", "white", "One function: no test"),
     ]:
         if (part := found[chosen]).empty:
