@@ -1,8 +1,8 @@
 # Every study that `dvc repro` runs. docs/studies.md explains each key.
-# A study states its full protocol; its `limit` then cuts that down to what is stored.
+# A study states its full protocol; a `limit`, if it has one, cuts that down to what is stored.
 
 seed: 2016
-max_hours: 0.1 # missing runs that would take longer than this are not started
+max_hours: 0.5 # missing runs that would take longer than this are not started
 plugins: [] # files with your own algorithms
 
 studies:
@@ -57,7 +57,6 @@ studies:
 
   cobide:
     runs: 25
-    limit: {runs: 5, grid: 3}
     experiments:
       de_variants: # Tables 1-4
         methods: &the_five [jade, jde, sade, code, cobide]
@@ -211,7 +210,7 @@ studies:
 
   acmde:
     runs: 51
-    limit: {runs: 3}
+    limit: {runs: 5}
     experiments:
       conventional: # Tables 1 and 2
         methods: [acm-de/rand/1/bin, cm-de/rand/1/bin, de/rand/1/bin,
