@@ -274,7 +274,6 @@ studies:
 
   synthesis:
     runs: 25
-    limit: {runs: 3, functions: 4}
     experiments:
       head_to_head:
         methods: [cobide, cpi-jade, jadeep, edev, acm-shade, de/rand/1/bin, jade, shade, l-shade, jso]
@@ -291,6 +290,6 @@ studies:
         suites: [cec2017]
         dims: [30]
       confirmation: # the pick of the stored factorial runs, its host and the yardstick
-        methods: [acm-ep-shade, shade, l-shade]
+        methods: [acm-shade, shade, l-shade]
         suites: [cec2014]
         dims: [30]
