@@ -145,7 +145,7 @@ def test_the_picture_says_how_much_was_run(tmp_path):
     assert card.caption.startswith("10 of 5,752 published cells were run; 9 of the 10 comparable")
     assert "Reduced run" in card.caption
     texts = {text.get_text() for text in card.figure.axes[0].texts}
-    assert {"10 of 1,272 cells run; runs per cell: 3 (paper: 51)", "90% agree"} <= texts
+    assert {"10 of 1,272 cells run; runs per cell: 3 (paper: 51)", "90.0% agree"} <= texts
 
 
 def test_agreement_is_counted_with_and_without_fitted_columns(tmp_path):

@@ -112,7 +112,7 @@ def agreement(scorecard: pd.DataFrame) -> str:
         return f"No cell can be compared with the paper. {rest}"
     return (
         f"{n['agrees']} of {compared} comparable cells agree with the paper "
-        f"({n['agrees'] / compared:.0%}); ours is better in {n['better']} and worse in "
+        f"({n['agrees'] / compared:.1%}); ours is better in {n['better']} and worse in "
         f"{n['worse']}. {rest}"
     )
 

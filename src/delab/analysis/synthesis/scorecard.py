@@ -104,7 +104,7 @@ def _draw_paper(ax: Axes, y: int, name: str, cells: pd.DataFrame) -> None:
     agreeing, compared = _compared(cells)
     ax.text(-0.015, y, name, ha="right", va="center", size=9.5, weight="bold")
     ax.text(0, y + 0.3, _scale(cells), **_SMALL)
-    result = f"{agreeing / compared:.0%} agree" if compared else "none compared"
+    result = f"{agreeing / compared:.1%} agree" if compared else "none compared"
     ax.text(1.015, y, result, va="center", size=9.5, weight="bold" if compared else "normal")
     if compared:
         ax.text(1.015, y + 0.3, f"{agreeing:,} of {compared:,} compared", **_SMALL)
