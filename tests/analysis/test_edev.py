@@ -68,6 +68,14 @@ def test_a_win_from_outside_the_box_becomes_a_loss(escaping, report_of):
     ) in edev.findings(report)
 
 
+def test_a_lead_is_called_gone_only_if_the_box_takes_it(escaping, report_of):
+    assert (
+        "lead over JADE on CEC2005 is gone in the box:** wins and losses go from 2 and 0 to 1 and 1"
+    ) in edev.findings(report_of(escaping))
+    assert "is gone" not in edev.findings(report_of(escaping, functions=[2]))
+    assert "is gone" not in edev.findings(report_of(escaping, runs=2))  # too few to test
+
+
 def test_too_few_runs_only_compare_means(escaping, report_of):
     table = report_of(escaping, runs=2).table("table_box")
     assert table.blocks[0].rows[0][2:4] == ["1/0/0", "0/0/1"]

@@ -27,8 +27,16 @@ def pairing(report: Report, tallies: pd.DataFrame) -> str:
             f" Published: significantly better in {n['published_worse']} of {printed} and worse "
             f"in {n['published_better']}."
         )
-        ours, theirs = n["worse"] - n["better"], n["published_worse"] - n["published_better"]
         if not n[UNTESTED]:
-            same = (ours > 0) == (theirs > 0)
-            text += f" Our runs {'support' if same else 'do not support'} the paper's direction."
+            ours = (n["worse"] - n["better"]) / cases
+            theirs = (n["published_worse"] - n["published_better"]) / printed
+            text += f" {support(ours, theirs)}"
     return f"**{markdown(reference)} against {markdown(other)}:** {text}"
+
+
+def support(ours: float, theirs: float) -> str:
+    """How two leads compare: wins less losses, each as a share of its cases."""
+    if (ours > 0) != (theirs > 0):
+        return "Our runs do not support the paper's direction."
+    narrow = 0 < 2 * ours < theirs
+    return f"Our runs support the paper's direction{', with under half its lead' * bool(narrow)}."

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from delab.analysis.markup import markdown
 from delab.analysis.report import NoRuns, Report
 from delab.analysis.results import Results
 from delab.analysis.stats import ALPHA, MARKS, UNTESTED
@@ -127,5 +128,22 @@ def findings(report: Report) -> list[str]:
                 f"{released['wins']} of {released.sum()} comparisons and "
                 f"{'loses' if tested else 'the higher in'} {released['losses']}; in the box these "
                 f"become {kept['wins']} and {kept['losses']}."
+            )
+    return lines + (_lost_leads(cells) if tested else [])
+
+
+def _lost_leads(cells: pd.DataFrame) -> list[str]:
+    """The rivals that EDEV beats only while it may leave the box."""
+    suites = cells["benchmark"].str.partition(",")[0]
+    counts = (
+        _counts(cells.assign(suite=suites), ["suite", "label", "form"]).unstack("form").dropna()
+    )
+    lines = []
+    for (suite, rival), n in counts.astype(int).iterrows():  # type: ignore[misc]
+        released, kept = ((n["wins", form], n["losses", form]) for form in FORMS)
+        if released[0] > released[1] and kept[0] <= kept[1]:
+            lines.append(
+                f"**Its lead over {markdown(rival)} on {suite} is gone in the box:** wins and "
+                f"losses go from {released[0]} and {released[1]} to {kept[0]} and {kept[1]}."
             )
     return lines
