@@ -104,7 +104,6 @@ studies:
 
   edev:
     runs: 25
-    limit: {runs: 3}
     experiments:
       cec2005: # Tables 2 and 3
         methods: [jade, jde, sade, epsde, code, mpede, edev]
