@@ -142,7 +142,6 @@ studies:
 
   deep:
     runs: 51
-    limit: {runs: 20}
     experiments:
       hosts: # Tables 2 and 3
         methods: &hosts [de/rand/1/bin, de/rand/1/ep, jade, jadeep]
