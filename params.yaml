@@ -208,7 +208,6 @@ studies:
 
   acmde:
     runs: 51
-    limit: {runs: 20}
     experiments:
       conventional: # Tables 1 and 2
         methods: [acm-de/rand/1/bin, cm-de/rand/1/bin, de/rand/1/bin,
