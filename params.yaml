@@ -8,7 +8,7 @@ plugins: [] # files with your own algorithms
 studies:
   cpide:
     runs: 51
-    limit: {runs: 5}
+    limit: {runs: 38}
     experiments:
       classic: # Tables 1-4
         methods: &classic
