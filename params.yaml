@@ -1,5 +1,5 @@
 # Every study that `dvc repro` runs. docs/studies.md explains each key.
-# A study states its full protocol; a `limit`, if it has one, cuts that down to what is stored.
+# Each states its full protocol, and data/runs holds all of its runs.
 
 seed: 2016
 max_hours: 0.5 # missing runs that would take longer than this are not started
@@ -8,7 +8,6 @@ plugins: [] # files with your own algorithms
 studies:
   cpide:
     runs: 51
-    limit: {runs: 38}
     experiments:
       classic: # Tables 1-4
         methods: &classic
