@@ -10,8 +10,8 @@ from tqdm import tqdm
 
 from delab.algorithms.methods import resolve
 from delab.experiments.measure import measure
-from delab.experiments.project import Project, Scope
-from delab.experiments.stock import Stock
+from delab.store.stock import Stock
+from delab.studies.project import Project, Scope
 
 PAPERS = ["cpide", "cobide", "edev", "deep", "acmde"]
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from delab.algorithms.methods import register
     from delab.algorithms.variant import Plan, Variant
-    from delab.experiments import load_runs
     from delab.optimize import minimize
     from delab.problems import problem
+    from delab.studies.loading import load_runs
 
 __all__ = ["Plan", "Variant", "load_runs", "minimize", "problem", "register"]
 
@@ -19,7 +19,7 @@ __all__ = ["Plan", "Variant", "load_runs", "minimize", "problem", "register"]
 _HOMES = {
     "Plan": "algorithms.variant",
     "Variant": "algorithms.variant",
-    "load_runs": "experiments",
+    "load_runs": "studies.loading",
     "minimize": "optimize",
     "problem": "problems",
     "register": "algorithms.methods",

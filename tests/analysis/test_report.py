@@ -135,7 +135,7 @@ def test_metrics_show_a_new_grid_value(synthetic, report_of):
 def test_the_store_stands_in_for_a_missing_or_outdated_tidy_file(synthetic, project, monkeypatch):
     params = project(synthetic("mine", {"e": SWEEP}, runs=1))
     stored = synthetic("mine", {"e": SWEEP}, runs=2)
-    monkeypatch.setattr("delab.experiments.load_runs", lambda study, params: stored)
+    monkeypatch.setattr("delab.studies.loading.load_runs", lambda study, params: stored)
     (params.parent / "notebooks").mkdir()
     monkeypatch.chdir(params.parent / "notebooks")
     assert len(Report("mine").runs) == 2

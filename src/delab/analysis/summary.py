@@ -34,7 +34,7 @@ def scorecard(root: Path, studies: Collection[str]) -> pd.DataFrame:
 
 def write_summary(params: Path) -> None:
     """Everything is computed before anything is written, so that a fault leaves the old pages."""
-    from delab.experiments.params import read_params
+    from delab.studies.params import read_params
 
     root, studies = params.parent, list(read_params(params).studies)
     if FOLDER in map(str.lower, studies):

@@ -43,7 +43,7 @@ def load(study: str, params: Path) -> pd.DataFrame:
     sources = [params, *(params.parent / "data" / "runs").glob("*.parquet")]
     if path.exists() and all(path.stat().st_mtime >= file.stat().st_mtime for file in sources):
         return pd.read_parquet(path)
-    from delab.experiments import load_runs
+    from delab.studies.loading import load_runs
 
     return load_runs(study, params=params)
 

@@ -1,0 +1,33 @@
+"""The commands `list` and `data`, which need no project."""
+
+from argparse import Namespace
+
+
+def listing(args: Namespace) -> None:
+    if args.what == "problems":
+        from delab.problems import SUITES, suite
+
+        for family in map(suite, SUITES):
+            dims = ", ".join(map(str, family.dims))
+            print(f"{family.name} (D = {dims})" if dims else family.name)
+            for function in family.functions:
+                own = "" if dims else f", D = {family.dim_of(function)}"
+                print(f"  {function!s:<22}{family.kind(function)}{own}")
+        return
+    from delab.algorithms.methods import method_ids, resolve
+
+    if args.root:
+        from delab.studies.params import read_params
+        from delab.studies.plugins import load_plugins, read_plugins
+
+        load_plugins(read_plugins(args.root, read_params(args.params).plugins))
+    for method in map(resolve, args.ids or method_ids()):
+        options = ", ".join(f"{name}={value}" for name, value in method.settings(30).items())
+        print(f"{method.name:<26}{options}{' (reconstruction)' * method.reconstruction}")
+    print("\nDefaults are those for D = 30. The prefixes cpi-, ep-, cm- and acm- add a framework.")
+
+
+def data(args: Namespace) -> None:
+    from delab.problems.data import fetch
+
+    print(f"The CEC data are in {fetch(args.wheel)}")

@@ -1,0 +1,101 @@
+"""The commands' arguments. A handler is named, so that it is imported only when it runs."""
+
+import math
+import re
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from delab.cli.reports import add_commands
+
+
+def _between(kind: type, low: float, high: float) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            if low <= kind(text) <= high:
+                return kind(text)
+        except ValueError:
+            pass
+        what = "a whole number" if kind is int else "a number"
+        raise ArgumentTypeError(f"expected {what} from {low:g} to {high:g}, not {text!r}")
+
+    return read
+
+
+def _seconds(text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(s|m|min|h)", text.lower())
+    if not match or not float(match[1]):
+        raise ArgumentTypeError(f"expected a time such as 90s, 20m or 1.5h, not {text!r}")
+    return float(match[1]) * {"s": 1, "m": 60, "h": 3600}[match[2][0]]
+
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "--table": {"type": int, "metavar": "N", "help": "only the cells of the paper's table N"},
+    "--full": {"action": "store_true", "help": "the full protocol: ignore each study's `limit`"},
+    "--runs": {"type": _between(int, 1, 10_000), "metavar": "N", "help": "at most N runs a cell"},
+    "--store": {"type": Path, "metavar": "DIR", "help": "another store than data/runs"},
+    "--workers": {"type": _between(int, 1, 1024), "metavar": "N", "help": "default: every core"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "compute on this Dask cluster"},
+    "--max-hours": {
+        "type": _between(float, 0, math.inf),
+        "metavar": "H",
+        "help": "start only if the work should take at most this long (default: params.yaml's)",
+    },
+    "--time-limit": {"type": _seconds, "metavar": "T", "help": "stop after T, as in 20m or 8h"},
+    "--seconds": {
+        "type": _between(float, 0, math.inf),
+        "default": 30.0,
+        "metavar": "S",
+        "help": "the sample's CPU time (default: 30)",
+    },
+    "--log": {"type": Path, "metavar": "FILE", "help": "write the outcome here too"},
+    "--output": {"type": Path, "metavar": "FILE", "help": "default: build/tidy/STUDY.parquet"},
+    "--check": {"action": "store_true", "help": "exit with 1 if a run is missing"},
+    "--unused": {"action": "store_true", "help": "also remove runs that no study asks for"},
+    "--dry-run": {"action": "store_true", "help": "only count"},
+    "--wheel": {"type": Path, "metavar": "FILE", "help": "take the data from this wheel, offline"},
+}
+_SELECTORS = "--table --full --runs --store"
+
+
+def make_parser() -> ArgumentParser:
+    parser = ArgumentParser("delab", description="Run and report differential-evolution studies.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(handler: str, about: str, options: str, name: str = "") -> ArgumentParser:
+        name = name or handler.partition(".")[2]
+        command = commands.add_parser(name, help=about, description=about)
+        command.set_defaults(handler=handler)
+        for option in options.split():
+            command.add_argument(option, **_OPTIONS[option])
+        if _SELECTORS in options:
+            count: Any = 1 if name == "collect" else "*"
+            command.add_argument("names", nargs=count, metavar="STUDY[/EXPERIMENT]")
+        return command
+
+    listing = add(
+        "catalogue.listing", "list the methods with their options, or the problems", "", "list"
+    )
+    listing.add_argument("what", choices=["methods", "problems"])
+    listing.add_argument("ids", nargs="*", default=[], metavar="ID", help="such as acm-edev")
+    add("catalogue.data", "download the CEC data", "--wheel")
+    add("running.plan", "count stored and missing runs", f"{_SELECTORS} --workers --check")
+    running = "--workers --scheduler --max-hours --time-limit --log"
+    add("running.run", "compute the missing runs", f"{_SELECTORS} {running}")
+    add(
+        "keeping.verify",
+        "replay a sample of stored runs",
+        f"{_SELECTORS} --workers --seconds --log",
+    )
+    add("running.collect", "write a study's runs as one tidy table", f"{_SELECTORS} --output")
+    equate = add("keeping.equate", "keep stale runs if old and new code agree", "--store --workers")
+    equate.add_argument("revision", nargs="?", default="HEAD", help="the old code (default: HEAD)")
+    add("keeping.prune", "remove stale and duplicate runs", "--store --unused --dry-run")
+    add_commands(commands)
+
+    about = "default: the nearest params.yaml upwards"
+    parser.add_argument("--params", type=Path, metavar="FILE", help=about)
+    for command in commands.choices.values():  # accepted after the command too
+        command.add_argument("--params", type=Path, default=SUPPRESS, help=SUPPRESS)
+    return parser

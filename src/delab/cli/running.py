@@ -1,0 +1,89 @@
+"""The commands `plan`, `run` and `collect`."""
+
+import math
+from argparse import Namespace
+from contextlib import closing
+from typing import Any
+
+from delab.cli.common import FAILED, INTERRUPTED, OUT_OF_TIME, conclude, open_project
+from delab.execution.pool import LocalPool, cores
+from delab.execution.runner import Outcome, check_starts, compute, fetch_data, name_of
+from delab.store.tidy import write_tidy
+from delab.studies import loading
+from delab.studies.plan import Plan, duration, make_plan
+from delab.studies.project import Project
+
+
+def plan(args: Namespace) -> int:
+    project, scope = open_project(args)
+    work = make_plan(project, scope, project.cells(scope), project.stock())
+    print(work.report(args.workers or cores()))
+    return FAILED if args.check and work.tasks else 0
+
+
+def _pool(args: Namespace) -> Any:
+    if not args.scheduler:
+        return LocalPool(args.workers or cores())
+    try:
+        from delab.execution.cluster import DaskPool
+    except ModuleNotFoundError:
+        raise ValueError('--scheduler needs Dask: pip install ".[cluster]"') from None
+    return DaskPool(args.scheduler)
+
+
+def run(args: Namespace) -> int:
+    project, scope = open_project(args)
+    cells = project.cells(scope)
+    outcome = Outcome()
+    with project.store.locked(), closing(_pool(args)) as pool:
+        work = make_plan(project, scope, cells, project.stock())
+        workers = max(1, pool.size())
+        print(work.report(workers), flush=True)
+        if work.tasks:
+            _check_hours(
+                args, project, min(work.total.seconds / workers, args.time_limit or math.inf)
+            )
+            needed = [task.cell for task in work.tasks]
+            fetch_data(needed)
+            check_starts(project, needed)
+            if args.scheduler:
+                pool.prepare(project, needed)
+            outcome = compute(project, work, pool, args.time_limit or math.inf)
+    return conclude(*_summary(work, outcome), args.log)
+
+
+def _check_hours(args: Namespace, project: Project, seconds: float) -> None:
+    if args.max_hours is None and args.time_limit:
+        return  # a time limit is itself leave to work for that long
+    allowed = project.params.max_hours if args.max_hours is None else args.max_hours
+    if seconds > 3600 * allowed:
+        raise ValueError(
+            f"nothing was started: about {duration(seconds)} is more than max_hours = {allowed:g}. "
+            f"Raise it in params.yaml, or pass --max-hours {math.ceil(seconds / 3600)} "
+            "or a --time-limit."
+        )
+
+
+def _summary(work: Plan, outcome: Outcome) -> tuple[list[str], int]:
+    total, failed = work.total, sum(map(len, outcome.failures.values()))
+    lines = [
+        f"Computed {outcome.computed:,} runs in {duration(outcome.seconds)} of CPU time; "
+        f"{total.stored + outcome.computed:,} of {total.stored + total.missing:,} are stored."
+    ]
+    for cause, tasks in list(outcome.failures.items())[:20]:
+        lines.append(f"{len(tasks):,} failed, such as {name_of(tasks[0])}: {cause}")
+    if outcome.computed + failed == total.missing:
+        return lines, FAILED if failed else 0
+    cause = "Interrupted" if outcome.interrupted else "Stopped at the time limit"
+    lines.append(f"{cause}. The same command continues from here.")
+    return lines, INTERRUPTED if outcome.interrupted else FAILED if failed else OUT_OF_TIME
+
+
+def collect(args: Namespace) -> int:
+    project, scope = open_project(args)
+    table = loading.collect(project, scope)
+    study = args.names[0].partition("/")[0]
+    file = args.output or project.root / "build" / "tidy" / f"{study}.parquet"
+    write_tidy(table, file)
+    print(f"Wrote {len(table):,} runs to {file}")
+    return 0

@@ -1,0 +1,1 @@
+"""Where runs are computed: worker processes, here or behind Dask."""

@@ -1,0 +1,106 @@
+"""Computing the missing runs into the store."""
+
+import signal
+import sys
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from tqdm import tqdm
+
+from delab.execution.pool import Message, Pool, replies
+from delab.problems import problem
+from delab.problems.data import fetch
+from delab.provenance.git import commit_of
+from delab.store.cell import Cell
+from delab.store.folder import CELL
+from delab.studies.plan import Plan, Task
+from delab.studies.project import Project
+
+
+@dataclass
+class Outcome:
+    computed: int = 0
+    seconds: float = 0.0
+    interrupted: bool = False
+    failures: dict[str, list[Task]] = field(default_factory=lambda: defaultdict(list))
+
+
+def fetch_data(cells: Iterable[Cell]) -> None:
+    """Once, here, so that a failed download is one message and not one for each run."""
+    if any(cell.job.suite != "cec2011" for cell in cells):
+        fetch()
+
+
+def check_starts(project: Project, cells: Iterable[Cell]) -> None:
+    """The one check of params.yaml that needs the problems themselves, and so their data."""
+    for cell in {(c.problem, c.job.start): c for c in cells}.values():
+        if (job := cell.job).start:
+            benchmark = problem(job.suite, job.function, job.dim)
+            low, high = benchmark.bounds.T
+            if benchmark.bounded and (job.start[0] < low.max() or job.start[1] > high.min()):
+                with project.within(cell.study, cell.experiment):
+                    raise ValueError(f"start is outside the box of {cell.problem}")
+
+
+def has_stamp_of(cell: Cell, reply: Message) -> bool:
+    return all(reply.get(name) == value for name, value in cell.stamp._asdict().items())
+
+
+def check_stamp(cell: Cell, reply: Message) -> None:
+    if not has_stamp_of(cell, reply):
+        raise ValueError(
+            f"refused a worker that has other code for {cell.algorithm} on {cell.job.suite}. "
+            "If delab was edited just now, start again; finished runs are kept."
+        )
+
+
+@contextmanager
+def _interruptions() -> Iterator[Callable[[], bool]]:
+    """Ctrl-C and SIGTERM only raise a flag, so that they cannot fall between a run and its row."""
+    flag = threading.Event()
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    previous = [signal.signal(number, lambda *_: flag.set()) for number in numbers]
+    try:
+        yield flag.is_set
+    finally:
+        for number, handler in zip(numbers, previous, strict=True):
+            signal.signal(number, handler)
+
+
+def compute(project: Project, plan: Plan, pool: Pool, time_limit: float) -> Outcome:
+    """The caller holds the store's lock."""
+    outcome, commit = Outcome(), commit_of(project.root)
+    deadline = time.monotonic() + time_limit
+    requests = ((t, project.request(t.cell.job, run=t.run, detail=t.detail)) for t in plan.tasks)
+    refresh = 0.2 if sys.stderr.isatty() else 30  # a log file keeps every refresh
+    with (
+        _interruptions() as interrupted,
+        project.store.appending() as append,
+        tqdm(
+            total=len(plan.tasks), unit="run", mininterval=refresh, miniters=1, smoothing=0
+        ) as bar,
+    ):
+        for task, reply in replies(
+            pool, requests, stop=lambda: interrupted() or time.monotonic() > deadline
+        ):
+            bar.update()
+            if cause := reply.get("failure"):
+                outcome.failures[cause].append(task)
+                if len(outcome.failures[cause]) == 1 and len(outcome.failures) <= 10:
+                    bar.write(f"{name_of(task)} failed: {cause}", file=sys.stderr)
+                continue
+            check_stamp(task.cell, reply)
+            row = dict(zip(CELL, task.cell.key, strict=True))
+            append(reply | row | {"run": task.run, "detail": task.detail, "commit": commit})
+            outcome.computed += 1
+            outcome.seconds += reply["seconds"]
+        outcome.interrupted = interrupted()
+    return outcome
+
+
+def name_of(task: Task) -> str:
+    return f"run {task.run} of {task.cell.algorithm} on {task.cell.problem}"

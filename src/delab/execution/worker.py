@@ -1,0 +1,130 @@
+"""Where runs happen, on this machine or on a cluster.
+
+As a program it answers requests, one JSON line each. `delab equate` talks to older revisions
+through it, so a request keeps its form from release to release.
+"""
+
+import hashlib
+import json
+import os
+import platform
+import sys
+import threading
+import time
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib import import_module
+from typing import Any
+
+import numba
+import numpy
+import scipy.linalg
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+from numba.core import event
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from delab.algorithms.methods import resolve
+from delab.experiments.measure import Job, measure
+from delab.provenance.digest import Code, computing_modules, package_sources
+from delab.provenance.stamp import stamp
+from delab.studies.plugins import explain, load_plugins
+
+Message = dict[str, Any]
+
+_preparing = threading.Lock()  # a Dask worker may have several threads
+
+
+@cache
+def start() -> dict[str, str]:
+    """Import all that a run may use, then read its source: later edits reach neither."""
+    for module in computing_modules(package_sources()):
+        with suppress(Exception):  # it fails again, and is reported, in a run that needs it
+            import_module(module)
+    threadpool_limits(1)
+    return package_sources()
+
+
+@lru_cache(maxsize=1)
+def _code(plugins: tuple[tuple[str, str], ...]) -> Code:
+    return Code(start() | dict(plugins))
+
+
+@cache
+def _machine() -> str:
+    """All that can change a last digit. Runs that share it are bit-identical."""
+    config: Any = numba.config
+    blas = sorted(
+        f"{each['internal_api']} {each['version']} {each.get('architecture')}"
+        for each in threadpool_info()
+        if each["user_api"] == "blas"
+    )
+    details = [
+        get_host_cpu_features().flatten(),
+        platform.libc_ver(),
+        blas,
+        [config.CPU_FEATURES, config.DISABLE_JIT, config.ENABLE_AVX, str(config.OPT)],
+        os.environ.get("NPY_DISABLE_CPU_FEATURES"),
+    ]
+    return (
+        f"{platform.system()} {platform.machine()} {config.CPU_NAME or get_host_cpu_name()}, "
+        f"Python {sys.version_info.major}.{sys.version_info.minor}, NumPy {numpy.__version__}, "
+        f"SciPy {scipy.__version__}, Numba {numba.__version__}, "
+        f"{hashlib.sha256(repr(details).encode()).hexdigest()[:8]}"
+    )
+
+
+class _Stopwatch(event.Listener):
+    """This thread's CPU time, paused while Numba compiles or loads a kernel."""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+        self._depth = 0
+        self._origin = time.thread_time()
+
+    def on_start(self, _: Any) -> None:
+        if threading.get_ident() == self._thread:
+            if self._depth == 0:
+                self._paused = time.thread_time()
+            self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        if threading.get_ident() == self._thread:
+            self._depth -= 1
+            if self._depth == 0:
+                self._origin += time.thread_time() - self._paused
+
+    def seconds(self) -> float:
+        return time.thread_time() - self._origin
+
+
+def answer(request: Message) -> Message:
+    """A job's stamp and, unless `stamp_only` is set, its result; or else its `failure`."""
+    try:
+        job = Job(**request["job"])
+        with _preparing:
+            code = _code(tuple(request["plugins"].items()))
+            load_plugins(request["plugins"])
+            method = resolve(job.method, job.options)
+            reply = stamp(code, method, job.suite, job.dim)._asdict() | {"machine": _machine()}
+        if request.get("stamp_only"):
+            return reply
+        with event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()):
+            return reply | measure(method, job) | {"seconds": stopwatch.seconds()}
+    except (Exception, SystemExit) as error:
+        return {"failure": explain(error)}
+
+
+def _serve() -> None:
+    requests, replies = os.fdopen(os.dup(0)), os.dup(1)
+    # What an algorithm prints or reads must not mix with the messages.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    start()
+    with suppress(BrokenPipeError), os.fdopen(replies, "w", buffering=1) as stream:
+        print("ready", file=stream)
+        for line in requests:
+            print(json.dumps(answer(json.loads(line))), file=stream)
+
+
+if __name__ == "__main__":
+    _serve()

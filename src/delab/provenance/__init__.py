@@ -1,0 +1,1 @@
+"""Which code made a run, and whether the present code still gives it."""

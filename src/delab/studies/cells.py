@@ -1,0 +1,153 @@
+"""From an experiment to its cells: one method on one problem, to be run a number of times."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
+
+from delab.algorithms.methods import Method, resolve, split_id
+from delab.experiments.measure import Job
+from delab.problems import SUITES, suite
+from delab.provenance.digest import Code
+from delab.provenance.stamp import stamp
+from delab.store.cell import Cell, Stamp
+from delab.studies.limits import reduction, spread_functions, spread_values
+from delab.studies.params import Experiment, Limit, Options, Params
+from delab.studies.reading import one_of, under
+
+MAX_CELLS = 50_000  # in one experiment
+MAX_EXPERIMENT_RUNS = 1_000_000
+EVALS_PER_DIM = 10_000
+
+Grid = dict[str, tuple[Any, ...]]
+
+
+class _Column(NamedTuple):
+    """A listed method at one point of the grid."""
+
+    algorithm: str
+    listed: str
+    options: Options
+    point: Options
+    method: Method
+
+    @property
+    def label(self) -> str:
+        return self.method.label + " (reconstruction)" * self.method.reconstruction
+
+
+def _spelled(name: str, options: Options) -> str:
+    values = {key: v if isinstance(v, str) else json.dumps(v) for key, v in options.items()}
+    return f"{name}[{','.join(f'{key}={v}' for key, v in values.items())}]" if values else name
+
+
+def _options_of_each(experiment: Experiment) -> dict[str, Options]:
+    """`options`, then `options_for` the base id, the id, and the id with its brackets."""
+    given = {key.lower().replace(" ", ""): each for key, each in experiment.options_for.items()}
+    options: dict[str, Options] = {}
+    known: dict[str, None] = {}
+    for listed in experiment.methods:
+        with under("methods"):
+            method = resolve(listed)
+        keys = dict.fromkeys([method.base, method.name, listed.lower().replace(" ", "")])
+        layers = [experiment.options, *(given.get(key, {}) for key in keys)]
+        options[listed] = {name: value for layer in layers for name, value in layer.items()}
+        known |= keys
+    with under("options_for"):
+        for key in given:
+            one_of(key, known, "or unlisted method")
+    return options
+
+
+def _columns(experiment: Experiment, grid: Grid) -> list[_Column]:
+    columns: dict[str, _Column] = {}
+    for listed, shared in _options_of_each(experiment).items():
+        brackets = split_id(listed)[1]
+        if fixed := [name for name in grid if name.lower() in brackets]:
+            raise ValueError(f"{listed} fixes {fixed[0]}, which the grid is to vary")
+        for values in product(*grid.values()):
+            point = dict(zip(grid, values, strict=True))
+            method = resolve(listed, shared | point)
+            algorithm = _spelled(method.name, brackets | point)
+            if algorithm in columns:
+                raise ValueError(f"{algorithm} is listed twice")
+            columns[algorithm] = _Column(algorithm, listed, shared | point, point, method)
+    return list(columns.values())
+
+
+def _problems(experiment: Experiment, limit: Limit) -> list[tuple[str, int | str, int]]:
+    """Suite, function and dimension, in the order of the tidy table."""
+    problems = []
+    for name in experiment.suites:
+        with under("suites"):
+            family = suite(one_of(name, SUITES, "suite"))
+        functions = experiment.functions or spread_functions(family, limit.functions)
+        with under("functions"):
+            for function in functions:
+                one_of(function, family.functions, f"{name} function")
+        if family.dims and not experiment.dims:
+            raise ValueError(f"'dims' is missing; {name} has {list(family.dims)}")
+        # Beside a suite that needs `dims`, problems with a dimension of their own keep it.
+        dims = experiment.dims if family.dims or len(experiment.suites) == 1 else ()
+        with under("dims"):
+            problems += [(name, f, family.dim_of(f, d)) for d in dims or [None] for f in functions]
+    return problems
+
+
+def _grid_size(grid: Grid) -> int:
+    return math.prod(map(len, grid.values()))
+
+
+def _check_size(experiment: Experiment, runs: int) -> None:
+    cells = len(experiment.methods) * _grid_size(experiment.grid)
+    cells *= len(_problems(experiment, Limit()))
+    if cells > MAX_CELLS or cells * runs > MAX_EXPERIMENT_RUNS:
+        raise ValueError(
+            f"{cells:,} cells of {runs:,} runs are beyond the limit of an experiment, "
+            f"{MAX_CELLS:,} cells and {MAX_EXPERIMENT_RUNS:,} runs in all"
+        )
+
+
+def _limited_grid(experiment: Experiment, limit: Limit, dim: int) -> Grid:
+    _columns(experiment, experiment.grid)  # a fault is named even where the limit cuts it out
+    defaults = _columns(experiment, {})[0].method.settings(dim)
+    return {
+        name: spread_values(values, limit.grid, defaults.get(name))
+        for name, values in experiment.grid.items()
+    }
+
+
+def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> Iterator[Cell]:
+    """An experiment's cells, by suite, dimension, function and algorithm."""
+    experiment = params.studies[study].experiments[name]
+    all_runs = experiment.runs or params.studies[study].runs
+    if not all_runs:
+        raise ValueError("'runs' is missing, here and in the study")
+    _check_size(experiment, all_runs)
+    runs = min(all_runs, limit.runs or all_runs)
+    limit = replace(limit, functions=None) if experiment.functions else limit
+    problems = _problems(experiment, limit)
+    grid = _limited_grid(experiment, limit, dim=problems[0][2])
+    described: dict[tuple[str, str, int], tuple[str, Stamp]] = {}
+    for (suite_name, function, dim), column in product(problems, _columns(experiment, grid)):
+        family, method = suite(suite_name), column.method
+        max_evals = round((experiment.max_evals or EVALS_PER_DIM * dim) * limit.budget)
+        if (key := (column.algorithm, suite_name, dim)) not in described:
+            method.check(dim, max_evals)
+            described[key] = json.dumps(method.settings(dim)), stamp(code, method, suite_name, dim)
+        settings, stamped = described[key]
+        counts = {
+            "runs": (runs, all_runs),
+            "functions": (limit.functions or len(family.functions), len(family.functions)),
+            "grid points": (_grid_size(grid), _grid_size(experiment.grid)),
+        }
+        job = Job(
+            column.listed, column.options, suite_name, function, dim, max_evals,
+            experiment.start, params.seed, detail=experiment.detail,
+        )  # fmt: skip
+        yield Cell(
+            study, name, column.algorithm, column.label, settings, json.dumps(column.point),
+            family.kind(function), reduction(counts, limit.budget), runs, job, stamped,
+        )  # fmt: skip

@@ -1,0 +1,91 @@
+"""What is stored, what is missing, and how long the rest should take."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from delab.store.cell import Cell
+from delab.store.stock import Stock
+from delab.studies.project import Project, Scope
+
+
+class Task(NamedTuple):
+    cell: Cell
+    run: int
+    detail: bool
+    seconds: float
+
+
+@dataclass
+class Tally:
+    stored: int = 0
+    missing: int = 0
+    stale: int = 0  # of the missing
+    seconds: float = 0.0
+
+
+@dataclass
+class Plan:
+    """A run that two studies share is counted, and computed, under the first."""
+
+    tasks: list[Task] = field(default_factory=list)
+    studies: dict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
+
+    @property
+    def total(self) -> Tally:
+        columns = zip(*(vars(tally).values() for tally in self.studies.values()), strict=True)
+        return Tally(*map(sum, columns))
+
+    def report(self, workers: int) -> str:
+        total = self.total
+        rows = {**self.studies, "(all)": total} if len(self.studies) > 1 else self.studies
+        width = max(map(len, ["study", *rows]))
+        lines = [f"{'study':<{width}}    stored   missing   CPU time"]
+        lines += [
+            f"{name:<{width}} {t.stored:>9,} {t.missing:>9,} {duration(t.seconds):>10}"
+            for name, t in rows.items()
+        ]
+        if total.stale:
+            lines.append(
+                f"{total.stale:,} of the missing runs are stale: other code made them. "
+                "After a mere refactoring, `delab equate` keeps them."
+            )
+        if total.missing:
+            time = duration(total.seconds / workers)
+            lines.append(f"The missing runs should take about {time} on {workers} worker(s).")
+        return "\n".join(lines)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
+
+
+def make_plan(project: Project, scope: Scope, cells: list[Cell], stock: Stock) -> Plan:
+    """Study by study, and low run numbers first, so that an interrupted study is a pilot."""
+    # A run that a figure of these studies will need in detail is computed so from the start.
+    studies = tuple(dict.fromkeys(cell.study for cell in cells))
+    whole = replace(scope, names=studies, table=None)
+    partial = scope.table is not None or any("/" in name for name in scope.names)
+    detailed = {c.key for c in (project.cells(whole) if partial else cells) if c.job.detail}
+    detail_needed: dict[Any, int] = defaultdict(int)
+    for cell in cells:
+        detail_needed[cell.key] = max(detail_needed[cell.key], cell.runs * cell.job.detail)
+
+    plan, seconds = Plan(), stock.seconds(cells)
+    counted: dict[Any, int] = defaultdict(int)
+    for cell in cells:
+        key, tally = cell.key, plan.studies[cell.study]
+        plain, dense, stale = stock.current(cell), stock.current(cell, True), stock.stale(cell)
+        for run in range(counted[key] + 1, cell.runs + 1):
+            if run in (dense if run <= detail_needed[key] else plain):
+                tally.stored += 1
+                continue
+            plan.tasks.append(Task(cell, run, key in detailed, seconds[key]))
+            tally.missing += 1
+            tally.stale += run in stale
+            tally.seconds += seconds[key]
+        counted[key] = max(counted[key], cell.runs)
+    plan.tasks.sort(key=lambda task: (studies.index(task.cell.study), task.run))
+    return plan

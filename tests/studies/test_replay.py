@@ -1,0 +1,118 @@
+"""`delab verify` and `delab equate`."""
+
+import shutil
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from delab.cli import running
+from delab.provenance import equate, replay
+from delab.store.folder import SCHEMA
+from delab.store.stock import Stock
+from delab.studies.project import Project
+
+
+def rewrite(lab, change):
+    runs = [run | change(run) for run in lab.store.read().to_pylist()]
+    shutil.rmtree(lab.store.folder)
+    lab.store.write(pa.Table.from_pylist(runs, SCHEMA))
+
+
+def test_on_one_machine_the_last_bit_counts(lab):
+    assert "no current run" in lab("verify", code=1)
+    lab("run")
+    lab("verify --log verify.log")
+    assert "4 are bit-identical" in (lab.root / "verify.log").read_text()
+    rewrite(lab, lambda run: {"error": np.nextafter(run["error"], 0)})
+    assert "not bit-identical" in lab("verify", code=1)
+    rewrite(lab, lambda run: {"machine": "another"})
+    assert "4 from another machine" in lab("verify")
+    rewrite(lab, lambda run: {"trace": [2 * value for value in run["trace"]]})
+    assert "very first evaluation" in lab("verify", code=1)
+
+
+def test_the_sample_is_bounded_and_takes_the_algorithms_in_turn(lab):
+    lab.declare({"runs": 1}, functions=[1, 2, 3, 4, 5, 6])
+    lab("run")
+    rewrite(lab, lambda run: {"seconds": 10})
+    project = Project()
+    chosen = replay.sample(project.cells(), Stock.of(project.store), seconds=45)
+    assert sorted(task.cell.algorithm for task, _ in chosen) == ["jade", "jade", "my-de", "my-de"]
+
+
+@pytest.mark.parametrize(("factor", "faults"), [(1, 0), (100, 1)])
+def test_runs_that_part_ways_pass_unless_one_side_is_better(factor, faults):
+    rng = np.random.default_rng(0)
+
+    def run(scale):
+        early, final = rng.lognormal(size=2)
+        return {"trace_evals": [1, 10, 1000], "trace": [9.0, early, 0], "error": scale * final}
+
+    for _ in range(20):
+        pairs = [(run(1), run(factor)) for _ in range(60)]
+        assert len(replay.compare_across_machines(pairs)[1]) == faults
+
+
+@pytest.fixture
+def committed(lab, monkeypatch):
+    monkeypatch.setattr(equate, "LocalPool", running.LocalPool)
+    lab.declare(methods=["jade", "my-de", "cpi-my-de"], functions=[1, 2, 11])
+    lab.git("init")
+    lab.git("add", ".")
+    lab.git("commit", "-m", "start")
+    lab("run")
+    return lab
+
+
+def test_refactorings_keep_their_runs(committed):
+    lab = committed
+    assert "No stored run is stale" in lab("equate")
+    for old, new in [("(b - c)", "(-c + b)"), ("(-c + b)", "np.subtract(b, c)")]:
+        lab.edit(old, new)
+        assert "18 of the missing runs are stale" in lab("plan")
+        assert "3 of 3 runs are bit-identical" in lab("equate")
+        lab.git("commit", "-am", "refactor")
+        assert "Computed 0 runs" in lab("run")
+    assert "Removed 0 stale" in lab("prune") and "Verified" in lab("verify")
+
+
+def test_a_change_of_behaviour_is_not_equated(committed):
+    lab = committed
+    lab.edit("0.9", "0.8")
+    assert "18 runs remain stale" in lab("equate", code=1)
+    assert not lab.store.equivalences()
+
+
+def test_only_the_code_that_made_the_runs_can_vouch_for_them(committed):
+    lab = committed
+    [commit] = lab.store.read()["commit"].unique().to_pylist()
+    lab.edit("0.9", "0.8")
+    lab.git("commit", "-am", "change")
+    lab.edit("(b - c)", "(-c + b)")
+    assert f"made at or just after: {commit}" in lab("equate", code=1)
+    assert "cannot take the old code from 'nowhere'" in lab("equate nowhere", code=1)
+    assert not lab.store.equivalences()
+
+
+def test_mending_one_problem_of_a_suite_costs_only_its_runs(lab):
+    """The project is a checkout of delab itself, whose old code comes out of git."""
+    copy = lab.copy_of_delab() / "delab"
+    functions = ["fm_sound", "radar_polyphase"]
+    lab.declare(methods="my-guess", suites="cec2011", functions=functions, dims=None)
+    lab.git("init")
+    lab.git("add", ".")
+    lab.git("commit", "-m", "start")
+    lab("run")
+    with (copy / "problems" / "cec2011" / "__init__.py").open("a") as file:
+        file.write(
+            "\nfrom dataclasses import replace\n_old = SUITE.define\n"
+            "SUITE = replace(SUITE, define=lambda f, dim: replace(\n"
+            "    _old(f, dim), bounds=_old(f, dim).bounds * (0.5 if f == 'fm_sound' else 1)))\n"
+        )
+    process = lab.spawn("delab", "equate", "--workers", "1", PYTHONPATH=str(copy.parent))
+    text = process.communicate()[0]
+    assert "differs on cec2011 fm_sound" in text and "3 runs remain stale" in text
+    assert [subject for subject, _, _ in lab.store.equivalences()] == [
+        "cec2011 radar_polyphase D=20"
+    ]
