@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from delab.algorithms.methods import register
     from delab.algorithms.variant import Plan, Variant
+    from delab.execution.experiment import run_experiment
     from delab.optimize import minimize
     from delab.problems import problem
     from delab.studies.loading import load_runs
 
-__all__ = ["Plan", "Variant", "load_runs", "minimize", "problem", "register"]
+__all__ = ["Plan", "Variant", "load_runs", "minimize", "problem", "register", "run_experiment"]
 
 # Imported on first use, so that the command line starts at once and `minimize` needs no pandas.
 _HOMES = {
@@ -23,6 +24,7 @@ _HOMES = {
     "minimize": "optimize",
     "problem": "problems",
     "register": "algorithms.methods",
+    "run_experiment": "execution.experiment",
 }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from delab.cli.common import FAILED, INTERRUPTED, OUT_OF_TIME, conclude, open_project
 from delab.execution.pool import LocalPool, cores
-from delab.execution.runner import Outcome, check_starts, compute, fetch_data, name_of
+from delab.execution.runner import Outcome, check_hours, check_starts, compute, fetch_data
 from delab.store.tidy import write_tidy
 from delab.studies import loading
 from delab.studies.plan import Plan, duration, make_plan
@@ -56,12 +56,7 @@ def _check_hours(args: Namespace, project: Project, seconds: float) -> None:
     if args.max_hours is None and args.time_limit:
         return  # a time limit is itself leave to work for that long
     allowed = project.params.max_hours if args.max_hours is None else args.max_hours
-    if seconds > 3600 * allowed:
-        raise ValueError(
-            f"nothing was started: about {duration(seconds)} is more than max_hours = {allowed:g}. "
-            f"Raise it in params.yaml, or pass --max-hours {math.ceil(seconds / 3600)} "
-            "or a --time-limit."
-        )
+    check_hours(seconds, allowed, f"pass --max-hours {math.ceil(seconds / 3600)} or a --time-limit")
 
 
 def _summary(work: Plan, outcome: Outcome) -> tuple[list[str], int]:
@@ -70,8 +65,7 @@ def _summary(work: Plan, outcome: Outcome) -> tuple[list[str], int]:
         f"Computed {outcome.computed:,} runs in {duration(outcome.seconds)} of CPU time; "
         f"{total.stored + outcome.computed:,} of {total.stored + total.missing:,} are stored."
     ]
-    for cause, tasks in list(outcome.failures.items())[:20]:
-        lines.append(f"{len(tasks):,} failed, such as {name_of(tasks[0])}: {cause}")
+    lines += outcome.failure_lines()
     if outcome.computed + failed == total.missing:
         return lines, FAILED if failed else 0
     cause = "Interrupted" if outcome.interrupted else "Stopped at the time limit"

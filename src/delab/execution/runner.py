@@ -17,7 +17,7 @@ from delab.problems.data import fetch
 from delab.provenance.git import commit_of
 from delab.store.cell import Cell
 from delab.store.folder import CELL
-from delab.studies.plan import Plan, Task
+from delab.studies.plan import Plan, Task, duration
 from delab.studies.project import Project
 
 
@@ -27,6 +27,18 @@ class Outcome:
     seconds: float = 0.0
     interrupted: bool = False
     failures: dict[str, list[Task]] = field(default_factory=lambda: defaultdict(list))
+
+    def failure_lines(self) -> list[str]:
+        causes = list(self.failures.items())[:20]
+        return [f"{len(tasks):,} failed, such as {name_of(tasks[0])}: {c}" for c, tasks in causes]
+
+
+def check_hours(seconds: float, allowed: float, remedy: str) -> None:
+    if seconds > 3600 * allowed:
+        raise ValueError(
+            f"nothing was started: about {duration(seconds)} is more than max_hours = {allowed:g}. "
+            f"Raise it in params.yaml, or {remedy}."
+        )
 
 
 def fetch_data(cells: Iterable[Cell]) -> None:
@@ -62,7 +74,8 @@ def check_stamp(cell: Cell, reply: Message) -> None:
 def _interruptions() -> Iterator[Callable[[], bool]]:
     """Ctrl-C and SIGTERM only raise a flag, so that they cannot fall between a run and its row."""
     flag = threading.Event()
-    numbers = [signal.SIGINT, signal.SIGTERM]
+    is_main = threading.current_thread() is threading.main_thread()  # no other may handle signals
+    numbers = [signal.SIGINT, signal.SIGTERM] if is_main else []
     previous = [signal.signal(number, lambda *_: flag.set()) for number in numbers]
     try:
         yield flag.is_set
@@ -71,18 +84,24 @@ def _interruptions() -> Iterator[Callable[[], bool]]:
             signal.signal(number, handler)
 
 
+def _progress_bar(total: int) -> tqdm:
+    """Plain text, which needs no widgets. In a notebook it is wiped at the end."""
+    notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    refresh = 1 if notebook else 0.2 if sys.stderr.isatty() else 30  # a log keeps every refresh
+    return tqdm(
+        total=total, unit="run", mininterval=refresh, miniters=1, smoothing=0, leave=not notebook
+    )
+
+
 def compute(project: Project, plan: Plan, pool: Pool, time_limit: float) -> Outcome:
     """The caller holds the store's lock."""
     outcome, commit = Outcome(), commit_of(project.root)
     deadline = time.monotonic() + time_limit
     requests = ((t, project.request(t.cell.job, run=t.run, detail=t.detail)) for t in plan.tasks)
-    refresh = 0.2 if sys.stderr.isatty() else 30  # a log file keeps every refresh
     with (
         _interruptions() as interrupted,
         project.store.appending() as append,
-        tqdm(
-            total=len(plan.tasks), unit="run", mininterval=refresh, miniters=1, smoothing=0
-        ) as bar,
+        _progress_bar(len(plan.tasks)) as bar,
     ):
         for task, reply in replies(
             pool, requests, stop=lambda: interrupted() or time.monotonic() > deadline

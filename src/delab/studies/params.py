@@ -107,7 +107,7 @@ _runs = partial(whole, low=1, high=MAX_RUNS)
 _options = partial(each_value, read=scalar)
 
 
-def _experiment(value: Any) -> Experiment:
+def read_experiment(value: Any) -> Experiment:
     readers: dict[str, Any] = {
         "methods": partial(several, read=text),
         "options": _options,
@@ -132,7 +132,7 @@ def _limit(value: Any) -> Limit:
 
 
 def _study(value: Any) -> Study:
-    experiments = partial(_named, read=_experiment)
+    experiments = partial(_named, read=read_experiment)
     readers: dict[str, Any] = {"runs": _runs, "limit": _limit, "experiments": experiments}
     return Study(**record(value, readers, "experiments"))
 

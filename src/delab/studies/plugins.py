@@ -1,6 +1,7 @@
 """The user's own algorithms. They travel as text, so that what is digested is what runs."""
 
 import hashlib
+import os
 import sys
 import traceback
 from collections.abc import Iterable
@@ -21,8 +22,7 @@ _ever_loaded: set[str] = set()
 def read_plugins(root: Path, paths: Iterable[str]) -> Plugins:
     """Each file becomes the module of its name, which the files listed after it may import."""
     plugins: Plugins = {}
-    for path in paths:
-        file = root / path
+    for file, path in {Path(os.path.normpath(root / path)): path for path in paths}.items():
         if not file.is_file():
             raise ValueError(f"there is no file {path} in {root}")
         if file.suffix != ".py" or not file.stem.isidentifier():

@@ -1,10 +1,13 @@
 """A params.yaml with all that belongs to it, and the choice of a part of it."""
 
 import csv
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import pyarrow as pa
 
 from delab.experiments.measure import Job
 from delab.paths import checkout
@@ -34,18 +37,25 @@ class Scope:
 class Project:
     """The studies, the plugins, the store, and the code as it is at this moment."""
 
-    def __init__(self, params: str | Path | None = None, store: str | Path | None = None) -> None:
+    def __init__(
+        self,
+        params: str | Path | None = None,
+        store: str | Path | None = None,
+        plugins: Iterable[str] = (),  # besides those of params.yaml
+    ) -> None:
         self.params = read_params(find_params(params))
         self.root = self.params.root
         self.store = Store(Path(store) if store else self.root / "data" / "runs")
         with under(f"{self.params.file.name}: plugins"):
-            self.plugins = read_plugins(self.root, self.params.plugins)
+            self.plugins = read_plugins(self.root, [*self.params.plugins, *plugins])
             load_plugins(self.plugins)
         self.code = Code(package_sources() | self.plugins)
 
-    def stock(self) -> Stock:
-        """The store's runs as they are now."""
-        return Stock.of(self.store)
+    def stock(self, *further: Store) -> Stock:
+        """The runs of the store, and of any further ones, as they are now."""
+        stores = (self.store, *further)
+        runs = pa.concat_tables(store.read() for store in stores)
+        return Stock(runs, [each for store in stores for each in store.equivalences()])
 
     def within(self, study: str, experiment: str) -> AbstractContextManager[None]:
         """Gives a ValueError its place in params.yaml."""
