@@ -50,7 +50,8 @@ def test_the_installed_package_works_outside_the_checkout(source, tmp_path):
         return done.stdout
 
     copy = tmp_path / "copy"
-    shutil.copytree(ROOT / "src", copy / "src")
+    for folder in ("src", "notebooks", "data/published"):
+        shutil.copytree(ROOT / folder, copy / folder)
     for file in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / file, copy)
     if source == "wheel":

@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from delab.analysis.report import Report
 from delab.analysis.tidy import SUITE_SIZES
 
 REPOSITORY = Path(__file__).resolve().parents[2]
@@ -113,16 +112,5 @@ def project(tmp_path):
         (tmp_path / "build" / "tidy").mkdir(parents=True, exist_ok=True)
         table.to_parquet(tmp_path / "build" / "tidy" / f"{table['study'].iloc[0]}.parquet")
         return params
-
-    return make
-
-
-@pytest.fixture
-def report_of(tmp_path):
-    """`report_of(table, ...)` is a Report on a tidy table that writes under tmp_path."""
-
-    def make(table, **choices):
-        params = tmp_path / "params.yaml"
-        return Report(table["study"].iloc[0], **choices, params=params, table=table)
 
     return make

@@ -9,7 +9,7 @@ pytest.importorskip("latex2mathml", reason="needs the pipeline extra")
 
 from bs4 import BeautifulSoup  # noqa: E402
 
-from delab.analysis.webpage import webpage  # noqa: E402
+from delab.reporting.webpage import webpage  # noqa: E402
 
 
 def test_every_equation_of_the_notebooks_is_set_without_a_network():

@@ -23,30 +23,45 @@ _LATEX = {
     "†": r"$\dagger$",
     "‡": r"$\ddagger$",
     "²": "$^2$",
-    "χ": r"$\chi$",
-    "λ": r"$\lambda$",
-    "α": r"$\alpha$",
-    "β": r"$\beta$",
-    "μ": r"$\mu$",
-    "σ": r"$\sigma$",
-    "Δ": r"$\Delta$",
     "–": "--",
     "—": "---",
     "’": "'",
     "“": "``",
     "”": "''",
 }
-_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308")  # those that LaTeX's default font can set
+_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho"
+_GREEK += " varsigma sigma tau upsilon varphi chi psi omega"
+_CAPITALS = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P - Sigma T Upsilon Phi X Psi Omega"
+for _first, _names in {"α": _GREEK, "Α": _CAPITALS}.items():
+    for _code, _name in enumerate(_names.split(), ord(_first)):
+        _LATEX[chr(_code)] = rf"$\{_name}$" if len(_name) > 1 else _name
+_LETTERS = "l L o O ss ae AE oe OE i".split()  # noqa: SIM905
+_LATEX |= {char: rf"{{\{name}}}" for char, name in zip("łŁøØßæÆœŒı", _LETTERS, strict=True)}
+_LATEX |= {"µ": r"$\mu$", "ϵ": r"$\epsilon$", "ϕ": r"$\phi$", "\xa0": "~"}
+# Combining characters, and the commands that set them in LaTeX's default font.
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0328",
+        "`'^~=u.\"rHvdcc",
+        strict=True,
+    )
+)
 
 
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(char) or _letter(char) for char in text)
+    """In ASCII, for any engine. A letter that has no command is given by its code point."""
+    return "".join(_LATEX.get(c) or _letter(c) for c in unicodedata.normalize("NFC", text))
 
 
 def _letter(char: str) -> str:
     base, *accents = list(unicodedata.normalize("NFD", char))
-    settable = base.isascii() and base.isprintable() and set(accents) <= _ACCENTS
-    return char if (settable and ord(char) < 256) or char in "çÇåÅøØß" else f"(U+{ord(char):04X})"
+    settable = base in _LATEX or (base.isascii() and base.isprintable())
+    if not settable or not set(accents) <= _ACCENTS.keys():
+        return f"(U+{ord(char):04X})"
+    text = _LATEX.get(base, base)
+    for accent in accents:
+        text = rf"\{_ACCENTS[accent]}{{{text}}}"
+    return text
 
 
 def markdown(text: str) -> str:

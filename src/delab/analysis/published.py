@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from delab.analysis import stats
-from delab.analysis.results import plus_minus
+from delab.analysis.places import project_file
 from delab.analysis.stats import CELL, MARKS, UNTESTED, ZERO
-from delab.analysis.tables import Block, Cell, Row, Table
-from delab.analysis.tidy import benchmark_name, function_name, project_file
+from delab.analysis.tables import Block, Cell, Row, Table, plus_minus
+from delab.analysis.tidy import benchmark_name, function_name, named
 
 KEY = ["paper", "table", "suite", "dim", "function", "algorithm", "statistic"]
 SCORECARD = [
@@ -87,9 +87,10 @@ def _places(cells: pd.DataFrame) -> list[tuple[str, str, str]]:
 
 
 def _samples(runs: pd.DataFrame) -> dict[tuple, tuple]:
-    runs = runs.drop_duplicates([*CELL, "run"])
+    runs = named(runs).drop_duplicates([*CELL, "run"])
     runs = stats.zeroed(runs, ZERO).assign(
         value=runs["error"],
+        full_budget=runs.get("full_budget", ~runs["reduced"].str.contains("budget")),
         fes_to_target=runs["evals_to_1e-09"].fillna(runs["nfev"]),  # a failure spends its budget
     )
     groups = runs.groupby(CELL, sort=False)

@@ -36,8 +36,17 @@ _ALIASES = {"jadeep": "ep-jade", "de/rand/1/ep": "ep-de/rand/1/bin"}
 _OTHER_MARKERS = "vPX*<>ph"
 
 
+def use_theme() -> None:
+    """From now on draw in Seaborn's style for papers, whatever Matplotlib's settings were."""
+    matplotlib.style.use(_theme())
+
+
 def theme() -> AbstractContextManager[None]:
-    """Seaborn's style for papers, whatever the user's own matplotlib settings are."""
+    """`use_theme` for the length of a `with` block."""
+    return matplotlib.style.context(_theme())
+
+
+def _theme() -> list[Any]:
     ours = {
         "font.sans-serif": ["DejaVu Sans"],  # ships with matplotlib, so the same everywhere
         "font.size": 8,
@@ -54,7 +63,7 @@ def theme() -> AbstractContextManager[None]:
         "svg.hashsalt": "delab",
     }
     seaborn = [dict(sns.axes_style("whitegrid")), dict(sns.plotting_context("paper"))]
-    return matplotlib.style.context(["default", *seaborn, ours])
+    return ["default", *seaborn, ours]
 
 
 def styles(algorithms: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -1,17 +1,22 @@
-"""Load a study's tidy table, take a part of it, and say how it falls short of the protocol."""
+"""Name the parts of a tidy table, take some of them, and say how they fall short of a protocol."""
 
 import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from delab.paths import checkout
-
+PROBLEM = ["benchmark", "function"]
+CELL = [*PROBLEM, "algorithm"]
 SUITE_SIZES = {"cec2005": 25, "cec2013": 28, "cec2014": 30, "cec2017": 30}
+STALE = "Stale runs: the code that made them has changed since."
+
+
+class NoRuns(ValueError):
+    """None of the runs that an item needs is among those chosen."""
 
 
 @dataclass(frozen=True)
@@ -21,31 +26,6 @@ class Protocol:
     runs: int
     functions: int | None = None  # how many; by default the whole suite
     max_evals: int | None = None  # by default 10,000 D
-
-
-def project_root() -> Path:
-    """The nearest folder upwards that holds a params.yaml."""
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        if (folder / "params.yaml").exists():
-            return folder
-    raise ValueError(f"no params.yaml in {Path.cwd()} or above it")
-
-
-def project_file(root: Path, relative: str) -> Path | None:
-    """A file of the project, or else of the checkout, so that a scratch project needs no copy."""
-    candidates = (folder / relative for folder in (root, checkout()) if folder)
-    return next((path for path in candidates if path.exists()), None)
-
-
-def load(study: str, params: Path) -> pd.DataFrame:
-    """The tidy file of `delab collect`, or the store where that file is missing or outdated."""
-    path = params.parent / "build" / "tidy" / f"{study}.parquet"
-    sources = [params, *(params.parent / "data" / "runs").glob("*.parquet")]
-    if path.exists() and all(path.stat().st_mtime >= file.stat().st_mtime for file in sources):
-        return pd.read_parquet(path)
-    from delab.studies.loading import load_runs
-
-    return load_runs(study, params=params)
 
 
 def listed(value: Any) -> list[Any]:
@@ -63,6 +43,66 @@ def benchmark_name(suite: str, dim: int | str) -> str:
     return suite.upper() if suite == "cec2011" else f"{suite.upper()}, {dim}-D"
 
 
+def named(runs: pd.DataFrame) -> pd.DataFrame:
+    """Any tidy table with a `benchmark` column, and labels that tell its algorithms apart."""
+    if runs.empty:
+        raise NoRuns("there are no runs")
+    if "benchmark" in runs and not runs["benchmark"].isna().any():
+        return runs if runs.index.is_unique else runs.reset_index(drop=True)
+    defaults = {"experiment": "", "kind": "", "label": runs["algorithm"], "feasible": True}
+    runs = runs.assign(**{name: value for name, value in defaults.items() if name not in runs})
+    runs = runs.reset_index(drop=True)
+    label = pd.Series(map(_with_options, runs["label"], runs["algorithm"]))
+    shared = runs["algorithm"].groupby([runs["experiment"], label]).transform("nunique") > 1
+    return runs.assign(
+        benchmark=list(map(benchmark_name, runs["suite"], runs["dim"])),
+        label=label.mask(shared, label + " (" + runs["algorithm"] + ")"),
+    )
+
+
+def _with_options(label: str, algorithm: str) -> str:
+    if "[" in label or "[" not in algorithm:
+        return label
+    name, *suffix = label.partition(" (reconstruction)")
+    return "".join([name, algorithm[algorithm.index("[") :], *suffix])
+
+
+def labels(runs: pd.DataFrame) -> pd.Series:
+    """The label of each algorithm, by its id."""
+    return named(runs).groupby("algorithm", sort=False)["label"].first()
+
+
+def grid_values(runs: pd.DataFrame) -> pd.DataFrame:
+    """The grid point of each run, a column for each option."""
+    points = {text: json.loads(text) for text in runs["grid"].unique()}
+    return pd.DataFrame([points[text] for text in runs["grid"]], index=runs.index)
+
+
+def select(runs: pd.DataFrame, **columns: Any) -> pd.DataFrame:
+    """The runs with the given value, or values, in each named column. Raises `NoRuns` for none.
+
+    If only some of the dimensions, algorithms or functions are there, the runs count as reduced.
+    """
+    wanted = {name: listed(value) for name, value in columns.items() if value is not None}
+    if "function" in wanted:
+        wanted["function"] = list(map(function_name, wanted["function"]))
+    if unknown := wanted.keys() - set(runs):
+        raise ValueError(f"runs have no column {unknown.pop()!r}; they have {', '.join(runs)}")
+    if wanted:
+        runs = runs[np.all([runs[name].isin(values) for name, values in wanted.items()], axis=0)]
+    if runs.empty:
+        asked = "; ".join(f"{name} {', '.join(map(str, v))}" for name, v in wanted.items())
+        raise NoRuns(f"there are no runs of {asked}")
+    cuts = runs["reduced"]
+    if "function" in wanted:  # the rest of the suite is not missed
+        cuts = cuts.str.replace(r"(, )?\d+ of \d+ functions", "", regex=True)
+    for name, noun in {"function": "functions", "dim": "dimensions", "algorithm": ""}.items():
+        have, full = runs[name].nunique(), len(set(wanted.get(name, [])))
+        if have < full:
+            cuts = cuts + f", {have} of {full} {noun or 'algorithms'}"
+    return runs.assign(reduced=cuts.str.removeprefix(", "))
+
+
 def prepare(
     tidy: pd.DataFrame,
     protocols: Mapping[str, Protocol],
@@ -70,12 +110,10 @@ def prepare(
     dimensions: Any = None,
     runs: int | None = None,
 ) -> pd.DataFrame:
-    """The chosen runs, with the columns `benchmark` and `full_budget`, and `reduced` completed."""
-    tidy = tidy.reset_index(drop=True)
+    """The chosen runs, `named`, with `reduced` completed and the column `full_budget`."""
+    tidy = named(tidy)
     tidy = tidy.assign(
-        benchmark=list(map(benchmark_name, tidy["suite"], tidy["dim"])),
-        label=list(map(_label, tidy["label"], tidy["algorithm"])),
-        diagnostics=[json.loads(d) if isinstance(d, str) else d for d in tidy["diagnostics"]],
+        diagnostics=[json.loads(d) if isinstance(d, str) else d for d in tidy["diagnostics"]]
     )
     chosen = _choose(tidy, functions, dimensions, runs)
     parts = [
@@ -86,14 +124,6 @@ def prepare(
     if not parts:
         raise ValueError("no stored run has the chosen functions and dimensions")
     return pd.concat(parts).sort_index()
-
-
-def _label(label: str, algorithm: str) -> str:
-    """Options in the id go into the label, so that the points of a sweep can be told apart."""
-    if "[" in label or "[" not in algorithm:
-        return label
-    name, *suffix = label.partition(" (reconstruction)")
-    return "".join([name, algorithm[algorithm.index("[") :], *suffix])
 
 
 def _choose(tidy: pd.DataFrame, functions: Any, dimensions: Any, runs: int | None) -> pd.Series:
@@ -145,7 +175,16 @@ def _measured(part: pd.DataFrame, whole: pd.DataFrame, protocol: Protocol | None
 
 
 def reduction(runs: pd.DataFrame | None) -> str:
-    """The sentence that a table or figure of these runs has to carry; empty at full scale."""
-    texts = [] if runs is None else runs["reduced"].unique()
+    """What a table or figure of these runs has to say of its scale; empty at full scale."""
+    texts = runs["reduced"].dropna().unique() if runs is not None and "reduced" in runs else []
     cuts = dict.fromkeys(cut for text in texts for cut in text.split(", ") if cut)
     return f"Reduced run: {', '.join(cuts)}." if cuts else ""
+
+
+def staleness(runs: pd.DataFrame | None) -> str:
+    return STALE if runs is not None and "stale" in runs and runs["stale"].any() else ""
+
+
+def caveats(runs: pd.DataFrame | None) -> str:
+    """The sentences that every table and figure of these runs carries."""
+    return f"{reduction(runs)} {staleness(runs)}".strip()

@@ -38,15 +38,15 @@ def add_commands(subparsers: Any) -> None:
 
 
 def notebook(args: Namespace) -> None:
-    from delab.analysis.notebooks import execute
+    from delab.reporting.execution import report
 
     parameters = {name: _value(name, text) for name, text in args.parameter}
-    print(f"Wrote {execute(args.study, _params(args), parameters)}")
+    print(f"Wrote {report(args.study, _params(args), parameters)}")
 
 
 def render(args: Namespace) -> None:
     from delab.analysis.figures import Plot
-    from delab.analysis.report import Report
+    from delab.reporting.cells import Notebook
 
     size = _size(args.size) if args.size else None
     output = args.output or args.root / "build" / "render" / args.study
@@ -54,7 +54,7 @@ def render(args: Namespace) -> None:
     chosen = args.format or named
     if named and (args.item == "all" or named != chosen):
         raise ValueError(f"{output} can hold one item as {named}; give a folder instead")
-    report = Report(args.study, params=_params(args))
+    report = Notebook(args.study, _params(args))
     for name in report.names() if args.item == "all" else [args.item]:
         item = report.item(name)
         possible = [*item.formats, "svg"] if isinstance(item, Plot) else item.formats
@@ -72,9 +72,9 @@ def render(args: Namespace) -> None:
 
 
 def summary(args: Namespace) -> None:
-    from delab.analysis.summary import write_summary
+    from delab.reporting import execution
 
-    write_summary(_params(args))
+    print(f"Wrote {execution.summary(_params(args))}")
 
 
 def _params(args: Namespace) -> Path:

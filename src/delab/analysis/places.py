@@ -1,0 +1,51 @@
+"""Where a notebook finds its project and puts its files, whoever runs it."""
+
+import os
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from delab.paths import PACKAGE, checkout
+
+# Set by `delab notebook`, so that no path of the machine becomes a parameter of the notebook.
+PARAMS_VARIABLE, OUTPUT_VARIABLE = "DELAB_REPORT_PARAMS", "DELAB_REPORT_OUTPUT"
+
+
+@dataclass
+class Host:
+    """A program that runs a notebook's cells itself. A `Study` then keeps its items for it."""
+
+    params: Path
+    table: pd.DataFrame | None = None  # stands in for the stored runs
+    studies: list[Any] = field(default_factory=list)  # those that the cells opened
+
+
+HOST: ContextVar[Host | None] = ContextVar("host", default=None)
+
+
+def params_file() -> Path:
+    """The project's params.yaml: the one that delab was given, or the nearest upwards."""
+    if given := (host.params if (host := HOST.get()) else os.environ.get(PARAMS_VARIABLE)):
+        return Path(given)
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / "params.yaml").exists():
+            return folder / "params.yaml"
+    raise ValueError(f"no params.yaml in {Path.cwd()} or above it")
+
+
+def output_folder(usual: str | Path) -> Path:
+    """`usual`, unless delab is building the report in a draft folder."""
+    return Path(os.environ.get(OUTPUT_VARIABLE) or usual)
+
+
+def shipped() -> Path:
+    """The folder with delab's own notebooks/ and data/published/."""
+    return checkout() or PACKAGE / "shipped"
+
+
+def project_file(root: Path, relative: str) -> Path | None:
+    """A file of the project, or else delab's own, so that a new project needs no copy."""
+    return next((p for p in (root / relative, shipped() / relative) if p.exists()), None)

@@ -1,0 +1,127 @@
+"""Give a table or figure its caption, write its files and show it in the notebook."""
+
+import inspect
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from delab.analysis import tables
+from delab.analysis.figures import Plot, about
+from delab.analysis.markup import markdown
+from delab.analysis.places import HOST
+from delab.analysis.tables import Table
+from delab.analysis.tidy import NoRuns
+
+Item = Table | Plot
+LONG = 45  # a table of more rows is folded away
+
+
+def as_item(thing: Any, caption: str = "", runs: pd.DataFrame | None = None) -> Item:
+    """From a table, a DataFrame, a Matplotlib figure or axes, or a Seaborn grid."""
+    caption = " ".join(caption.split())
+    if isinstance(thing, pd.DataFrame):
+        thing = tables.frame(thing.reset_index(drop=not any(thing.index.names)))
+    if isinstance(thing, Table | Plot):
+        runs = thing.runs if runs is None else runs
+        return replace(thing, caption=caption or thing.caption, runs=runs)
+    if not isinstance(figure := getattr(thing, "figure", None), Figure):
+        raise ValueError(f"expected a table, a DataFrame or a figure, not {type(thing).__name__}")
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(figure)  # or the notebook would show it twice
+    return Plot(figure, caption, about(figure).runs if runs is None else runs)
+
+
+def write(name: str, item: Item, folder: Path) -> None:
+    if not re.fullmatch(r"[\w-]+", name):
+        raise ValueError(f"{name!r} cannot name an item: use letters, digits, _ and -")
+    folder.mkdir(parents=True, exist_ok=True)
+    for suffix in item.formats:
+        item.save(folder / f"{name}.{suffix}")
+
+
+def save(
+    name: str,
+    thing: Any,
+    caption: str = "",
+    *,
+    runs: pd.DataFrame | None = None,
+    folder: str | Path = ".",
+) -> None:
+    """Write a table as CSV, Markdown and LaTeX, or a figure as PNG and PDF, and `show` it.
+
+    If its `runs` are reduced or stale, every file says so. A figure of `plots` and a table of
+    `stats` know theirs.
+    """
+    item = as_item(thing, caption, runs)
+    write(name, item, Path(folder))
+    show(item, name=name)
+
+
+def show(
+    thing: Any,
+    caption: str = "",
+    *,
+    runs: pd.DataFrame | None = None,
+    name: str = "",
+    fold: bool | str | None = None,
+) -> None:
+    """Display a table or figure in a notebook. A table may `fold` away, by default if it is long.
+
+    It folds under its caption, or under `fold` if that is a text.
+    """
+    if not _shell():
+        return
+    from IPython.display import Image, display
+
+    item = as_item(thing, caption, runs)
+    title = name and f"{name.replace('_', ' ').capitalize()}."
+    head = title and f"**{markdown(title)}** "
+    if isinstance(item, Plot):  # a light preview: the figure itself lies beside the notebook
+        display(Image(item.png(dpi=120, colours=64), alt=item.caption))
+        links = ", ".join(f"[{markdown(file)}](../{file})" for file in about(item.figure).code)
+        say(head + markdown(item.full_caption) + (links and f" The code: {links}."))
+    elif fold or (fold is None and sum(len(block.rows) for block in item.blocks) > LONG):
+        line = fold if isinstance(fold, str) else f"{title} {item.full_caption}"
+        line = line.replace("&", "&amp;").replace("<", "&lt;").replace("$", "&#36;")
+        say(f"<details><summary>{line}</summary>\n\n{item._repr_markdown_()}\n</details>")
+    else:
+        say(head + item._repr_markdown_())
+
+
+def say(text: str, *, place: Any = None) -> Any:
+    """Display Markdown in a notebook. With `place=True`, returns a place for a later `say`."""
+    if not _shell():
+        return None
+    from IPython.display import display
+
+    content = {"text/markdown": inspect.cleandoc(text)}
+    if place in (None, True):
+        return display(content, raw=True, display_id=place)
+    return place.update(content, raw=True)
+
+
+def left_out(reason: object) -> str:
+    return f"*Left out: {markdown(str(reason))}.*"
+
+
+def go_on_without_runs() -> None:
+    """Have the notebook end a cell that raises `NoRuns` with one line, and run the next."""
+    if shell := _shell():
+        if NoRuns not in shell.custom_exceptions:
+            shell.events.register("post_run_cell", _forgive)
+        shell.set_custom_exc((NoRuns,), lambda _, kind, error, *a, **k: say(left_out(error)))
+
+
+def _forgive(result: Any) -> None:
+    if result and isinstance(result.error_in_exec, NoRuns):
+        result.error_in_exec = None
+
+
+def _shell() -> Any:
+    ipython = sys.modules.get("IPython")
+    return ipython.get_ipython() if ipython and not HOST.get() else None

@@ -1,1 +1,0 @@
-"""What no single paper could ask. docs/synthesis.md gives the methods."""

@@ -1,0 +1,138 @@
+"""Run a notebook's tagged cells in this process, which needs no Jupyter."""
+
+import difflib
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from delab.analysis import generic
+from delab.analysis.places import HOST, Host, params_file, shipped
+from delab.analysis.saving import Item
+from delab.analysis.study import BESIDE, Study
+from delab.analysis.style import theme
+from delab.analysis.tidy import NoRuns
+
+ITEM_TAG = re.compile(r"(table|figure|algorithm)_[\w-]+")
+NOT_STUDIES = {"extend", "summary"}  # delab's own notebooks of these names report on no one study
+
+
+@dataclass(frozen=True)
+class Cell:
+    source: str
+    tags: Sequence[str]
+    place: str  # for a traceback
+
+    def run(self, names: dict[str, Any]) -> None:
+        """Less IPython's own lines, such as %matplotlib."""
+        code = re.sub(r"(?m)^(%\w|!\w).*", "", self.source)
+        exec(compile(code, self.place, "exec"), names)
+
+
+def read_cells(path: Path) -> list[Cell]:
+    """The code cells of a notebook."""
+    try:
+        return [
+            Cell("".join(cell["source"]), cell["metadata"].get("tags", []), f"{path}, cell {i}")
+            for i, cell in enumerate(json.loads(path.read_text("utf-8-sig"))["cells"], 1)
+            if cell["cell_type"] == "code"
+        ]
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(f"{path} is not a notebook: {error}") from None
+
+
+def notebooks_of(study: str, root: Path) -> list[Path]:
+    """Those that could report on a study, the first choice first."""
+    places = [(root, study), (shipped(), study), (root, "study"), (shipped(), "study")]
+    paths = [folder / "notebooks" / f"{name}.ipynb" for folder, name in places]
+    return [path for path in paths if path.exists() and path.stem not in NOT_STUDIES]
+
+
+def unknown(what: str, name: str, valid: Sequence[str]) -> ValueError:
+    nearest = difflib.get_close_matches(name, valid, n=1, cutoff=0)
+    hint = f"; the nearest is {nearest[0]!r}. Valid: {', '.join(valid)}" if nearest else ""
+    return ValueError(f"unknown {what}: {name!r}{hint}")
+
+
+@contextmanager
+def hosted(host: Host) -> Iterator[dict[str, Any]]:
+    """For cells to run in; gives the names that they start with."""
+    token = HOST.set(host)
+    try:
+        with theme():
+            yield {"__name__": "__main__", "display": lambda *things, **how: None}
+    finally:
+        HOST.reset(token)
+
+
+class Notebook:
+    """A study's notebook with its set-up cells run, which makes each item when it is asked for.
+
+    `parameters` are the notebook's. `table` stands in for the stored runs. Nothing is written.
+    """
+
+    def __init__(
+        self,
+        study: str,
+        params: Path | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        table: pd.DataFrame | None = None,
+    ) -> None:
+        self._host = Host(params or params_file(), table)
+        candidates = map(read_cells, notebooks_of(study, self._host.params.parent))
+        cells = next((c for c in candidates if any("setup" in cell.tags for cell in c)), [])
+        with hosted(self._host) as self._names:
+            for cell in cells:
+                if {"parameters", "setup", "verdict"} & set(cell.tags):
+                    cell.run(self._names)
+                if "parameters" in cell.tags:
+                    self._names |= {"study": study} if "study" in self._names else {}
+                    self._names |= parameters or {}
+            opened = [each for each in self._host.studies if each.name == study]
+        if not opened:
+            raise ValueError(f"no cell that is tagged `setup` opens Study({study!r})")
+        self.study: Study = opened[-1]
+        self.cells = {tag: cell for cell in cells for tag in cell.tags if ITEM_TAG.fullmatch(tag)}
+        self._failed: dict[str, NoRuns | None] = {}  # by the place of each cell that has run
+
+    def item(self, name: str) -> Item:
+        """Raises `NoRuns` if its runs are not among those chosen."""
+        items, tag = self.study.items, name.removesuffix(BESIDE)
+        if name not in items and tag in self.cells:
+            self._run(self.cells[tag])
+            if name == tag and name not in items:
+                raise ValueError(f"the cell that is tagged {name} saves nothing of that name")
+        if name not in items:
+            builders = generic.items(self.study.runs)
+            if name in builders:
+                with theme():
+                    return builders[name]()
+            raise unknown(f"item of {self.study.name}", name, [*self.cells, *builders])
+        return items[name]
+
+    def run_all(self) -> None:
+        """Every tagged cell whose runs are there."""
+        for cell in self.cells.values():
+            with suppress(NoRuns):
+                self._run(cell)
+
+    def names(self) -> list[str]:
+        """Every item that these runs can give."""
+        self.run_all()
+        return list(dict.fromkeys([*self.study.items, *self.study.unshown()]))
+
+    def _run(self, cell: Cell) -> None:
+        if cell.place not in self._failed:
+            try:
+                with hosted(self._host):
+                    cell.run(dict(self._names))  # a copy: a cell may rely on the set-up alone
+                self._failed[cell.place] = None
+            except NoRuns as error:
+                self._failed[cell.place] = error
+        if failure := self._failed[cell.place]:
+            raise failure
