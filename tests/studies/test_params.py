@@ -1,3 +1,4 @@
+import itertools
 import json
 from pathlib import Path
 
@@ -46,8 +47,15 @@ def cells_of(lab, content):
         CLEAN.replace("[", "").replace("]", ""),
         CLEAN.replace("runs: 3", "runs: &n 3") + "        runs: *n\n        detail: no\n",
         CLEAN.replace("{np: 50}", "{<<: {np: 50}}"),
+        CLEAN.replace("np: 50", "NP: 50"),
+        CLEAN.replace("np: 50}", "np: 9}\n        options_for: {JADE: {NP: 50}}"),
+        CLEAN + "        options_for:\n        grid:\n    limit:\nplugins:\n",
+        *(
+            CLEAN.replace("300000", typed)
+            for typed in ["30000*D", "3e4 * d", "D*30_000", "30000D", "30000×D", "300000.0"]
+        ),
     ],
-    ids=range(12),
+    ids=itertools.count(),
 )
 def test_a_file_as_people_save_it_equals_the_clean_one(lab, content):
     assert cells_of(lab, content) == cells_of(lab, CLEAN)
@@ -85,6 +93,34 @@ def test_a_file_as_people_save_it_equals_the_clean_one(lab, content):
         ("runs: 3", "runs: 2.5", "runs: expected a whole number"),
         ("runs: 3", "runs: true", "runs: expected a whole number"),
         ("300000", "300,000", "expected a whole number"),
+        ("300000", "300.000", "max_evals: 300.000 is ambiguous; write 300000 or 300"),
+        ("300000", "'300.000'", "max_evals: 300.000 is ambiguous"),
+        ("300000", "30.000*D", "max_evals: 30.000 is ambiguous"),
+        ("300000", "300 000", "write numbers as in 300000"),
+        ("300000", "1e9*D", "max_evals: expected a whole number from 1 to 1,000,000,000"),
+        ("np: 50", "NP: 50.000", "np: 50.000 is ambiguous"),
+        ("np: 50", "np: 50,000", "line 8: np: 50,000 would be read as two values"),
+        ("np: 50", "p: 0,5", "line 8: p: 0,5 would be read as two values"),
+        ("options: {np: 50}", "grid: {np: [500, 10,000]}", "np: 10,000 would be read as two"),
+        ("options: {np: 50}", "grid: {np: [1,500, 2,250]}", "np: 1,500 would be read as two"),
+        ("options: {np: 50}", "grid: {p: [0,1, 0,2]}", "p: 0,1 would be read as two"),
+        ("np: 50", "repair: ", "options.repair: it has no value"),
+        ("np: 50", "np:50", "options.np:50: it has no value"),
+        ("options: {np: 50}", "options_for: {jade: {repair: ~}}", "jade.repair: it has no value"),
+        ("options: {np: 50}", "grid: {repair: [clip, null]}", "grid.repair: it has no value"),
+        ("[1]", "", "functions: expected a whole number from 1 to 1,000, found nothing"),
+        ("300000", "", "max_evals: expected a whole number"),
+        ("np: 50", "np: 50, NP: 60", "options: 'NP' and 'np' differ only in case"),
+        ("options: {np: 50}", "grid: {p: 0.1, P: 0.2}", "grid: 'P' and 'p' differ only"),
+        ("options: {np: 50}", "options_for: {jade: {}, JADE: {}}", "'JADE' and 'jade' differ"),
+        ("np: 50", "<<: {p: 0.1}, np: 50, np: 60", 'line 8: found duplicate key "np"'),
+        ("[1]", "3-1", "functions: the range 3-1 runs backwards"),
+        ("[1]", "[1-3, 3]", "functions: 3 is listed twice"),
+        ("[1]", "1-99999999999", "functions: expected a whole number"),
+        ("[1]", "20-30", "unknown cec2013 function 29"),
+        ("[1]", "&loop [*loop]", "line 10: with its aliases written out"),
+        pytest.param("[1]", "[" * 600, "nested too deeply", id="deep"),
+        ("seed: 1", "run_limit: 10", "run_limit: expected a time such as 90s"),
         ("300000", ".nan", "expected a whole number"),
         ("300000", "10", "less than the first population"),
         ("    runs", "\truns", "indented with spaces"),
@@ -107,6 +143,43 @@ def test_a_fault_is_named_before_any_work(lab, old, new, message):
 def test_an_unmarked_encoding_is_not_guessed(lab, encoding, cause):
     with pytest.raises(ValueError, match=f"{cause}.*UTF-8"):
         cells_of(lab, CLEAN.encode(encoding))
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["[F1-F3, 17..20]", "[1 - 3, f17–20]", "[1,2,3, 17,18,19,20]", "[1-1, 2...3, F17..F20]"],
+)
+def test_a_range_holds_both_its_ends(lab, typed):
+    lab.params.write_text(CLEAN.replace("[1]", typed), encoding="utf-8")
+    assert [cell.job.function for cell in Project().cells()] == [1, 2, 3, 17, 18, 19, 20]
+
+
+def test_a_budget_may_grow_with_the_dimension(lab):
+    lab.declare(methods="jade", functions=1, dims=[10, 50], max_evals="2000*D")
+    assert [cell.job.max_evals for cell in Project().cells()] == [20_000, 100_000]
+
+
+def test_numbers_that_only_look_grouped_keep_their_values(lab):
+    grid = "grid: {np: [50,100], archive_rate: [1.000, 2.600]}"
+    cells = cells_of(lab, CLEAN.replace("options: {np: 50}", grid))
+    settings = [json.loads(cell[2]) for cell in cells]
+    found = [(each["np"], each["archive_rate"]) for each in settings]
+    assert found == [(50, 1), (50, 2.6), (100, 1), (100, 2.6)]
+
+
+@pytest.mark.parametrize("names", ["".join(each) for each in itertools.product("pP", repeat=3)])
+def test_the_grid_wins_however_an_option_is_capitalised(lab, names):
+    shared, own, varied = names
+    layers = {"options": {shared: 0.1}, "options_for": {"jade": {own: 0.3}}}
+    lab.declare(methods="jade", functions=1, grid={varied: [0.5, 0.9]}, **layers)
+    assert [json.loads(cell.settings)["p"] for cell in Project().cells()] == [0.5, 0.9]
+
+
+@pytest.mark.parametrize("form", ["{{<<: [{}]}}", "[{}]"])
+def test_aliases_that_multiply_are_refused_without_being_expanded(lab, form):
+    levels = [f"a{n}: &a{n} " + form.format(", ".join([f"*a{n - 1}"] * 9)) for n in range(1, 30)]
+    with pytest.raises(ValueError, match=r"line \d: with its aliases written out"):
+        cells_of(lab, "\n".join(["a0: &a0 {k: 1}", *levels, CLEAN]))
 
 
 def test_a_grid_of_millions_is_refused_without_being_expanded(lab):

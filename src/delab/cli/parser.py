@@ -1,13 +1,13 @@
 """The commands' arguments. A handler is named, so that it is imported only when it runs."""
 
 import math
-import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from delab.cli.reports import add_commands
+from delab.studies.reading import seconds
 
 
 def _between(kind: type, low: float, high: float) -> Callable[[str], Any]:
@@ -24,10 +24,10 @@ def _between(kind: type, low: float, high: float) -> Callable[[str], Any]:
 
 
 def _seconds(text: str) -> float:
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(s|m|min|h)", text.lower())
-    if not match or not float(match[1]):
-        raise ArgumentTypeError(f"expected a time such as 90s, 20m or 1.5h, not {text!r}")
-    return float(match[1]) * {"s": 1, "m": 60, "h": 3600}[match[2][0]]
+    try:
+        return seconds(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -43,6 +43,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "start only if the work should take at most this long (default: params.yaml's)",
     },
     "--time-limit": {"type": _seconds, "metavar": "T", "help": "stop after T, as in 20m or 8h"},
+    "--run-limit": {
+        "type": _seconds,
+        "metavar": "T",
+        "help": "give up a run that takes longer than T (default: params.yaml's run_limit)",
+    },
     "--seconds": {
         "type": _between(float, 0, math.inf),
         "default": 30.0,
@@ -81,7 +86,7 @@ def make_parser() -> ArgumentParser:
     listing.add_argument("ids", nargs="*", default=[], metavar="ID", help="such as acm-edev")
     add("catalogue.data", "download the CEC data", "--wheel")
     add("running.plan", "count stored and missing runs", f"{_SELECTORS} --workers --check")
-    running = "--workers --scheduler --max-hours --time-limit --log"
+    running = "--workers --scheduler --max-hours --time-limit --run-limit --log"
     add("running.run", "compute the missing runs", f"{_SELECTORS} {running}")
     add(
         "keeping.verify",

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,11 +15,10 @@ from delab.provenance.stamp import stamp
 from delab.store.cell import Cell, Stamp
 from delab.studies.limits import reduction, spread_functions, spread_values
 from delab.studies.params import Experiment, Limit, Options, Params
-from delab.studies.reading import one_of, under
+from delab.studies.reading import folded, one_of, refuse_dotted, under
 
 MAX_CELLS = 50_000  # in one experiment
 MAX_EXPERIMENT_RUNS = 1_000_000
-EVALS_PER_DIM = 10_000
 
 Grid = dict[str, tuple[Any, ...]]
 
@@ -43,17 +42,31 @@ def _spelled(name: str, options: Options) -> str:
     return f"{name}[{','.join(f'{key}={v}' for key, v in values.items())}]" if values else name
 
 
+def _layered(*layers: Mapping[str, Any]) -> Options:
+    """The last value of each option, in whichever case its name is typed."""
+    return {name.lower(): value for layer in layers for name, value in layer.items()}
+
+
+def _resolved(listed: str, options: Options) -> Method:
+    method = resolve(listed, options)
+    chosen = _layered(method.options)
+    for name, value in options.items():
+        if isinstance(chosen.get(name), int):
+            with under(name):
+                refuse_dotted(value)
+    return method
+
+
 def _options_of_each(experiment: Experiment) -> dict[str, Options]:
     """`options`, then `options_for` the base id, the id, and the id with its brackets."""
-    given = {key.lower().replace(" ", ""): each for key, each in experiment.options_for.items()}
+    given = {folded(key): each for key, each in experiment.options_for.items()}
     options: dict[str, Options] = {}
     known: dict[str, None] = {}
     for listed in experiment.methods:
         with under("methods"):
             method = resolve(listed)
-        keys = dict.fromkeys([method.base, method.name, listed.lower().replace(" ", "")])
-        layers = [experiment.options, *(given.get(key, {}) for key in keys)]
-        options[listed] = {name: value for layer in layers for name, value in layer.items()}
+        keys = dict.fromkeys([method.base, method.name, folded(listed)])
+        options[listed] = _layered(experiment.options, *(given.get(key, {}) for key in keys))
         known |= keys
     with under("options_for"):
         for key in given:
@@ -65,15 +78,16 @@ def _columns(experiment: Experiment, grid: Grid) -> list[_Column]:
     columns: dict[str, _Column] = {}
     for listed, shared in _options_of_each(experiment).items():
         brackets = split_id(listed)[1]
-        if fixed := [name for name in grid if name.lower() in brackets]:
+        if fixed := [name for name in grid if name.lower() in _layered(brackets)]:
             raise ValueError(f"{listed} fixes {fixed[0]}, which the grid is to vary")
         for values in product(*grid.values()):
             point = dict(zip(grid, values, strict=True))
-            method = resolve(listed, shared | point)
+            options = _layered(shared, point)
+            method = _resolved(listed, options)
             algorithm = _spelled(method.name, brackets | point)
             if algorithm in columns:
                 raise ValueError(f"{algorithm} is listed twice")
-            columns[algorithm] = _Column(algorithm, listed, shared | point, point, method)
+            columns[algorithm] = _Column(algorithm, listed, options, point, method)
     return list(columns.values())
 
 
@@ -112,9 +126,9 @@ def _check_size(experiment: Experiment, runs: int) -> None:
 
 def _limited_grid(experiment: Experiment, limit: Limit, dim: int) -> Grid:
     _columns(experiment, experiment.grid)  # a fault is named even where the limit cuts it out
-    defaults = _columns(experiment, {})[0].method.settings(dim)
+    defaults = _layered(_columns(experiment, {})[0].method.settings(dim))
     return {
-        name: spread_values(values, limit.grid, defaults.get(name))
+        name: spread_values(values, limit.grid, defaults.get(name.lower()))
         for name, values in experiment.grid.items()
     }
 
@@ -133,7 +147,8 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
     described: dict[tuple[str, str, int], tuple[str, Stamp]] = {}
     for (suite_name, function, dim), column in product(problems, _columns(experiment, grid)):
         family, method = suite(suite_name), column.method
-        max_evals = round((experiment.max_evals or EVALS_PER_DIM * dim) * limit.budget)
+        with under("max_evals"):
+            max_evals = round(experiment.max_evals.at(dim) * limit.budget)
         if (key := (column.algorithm, suite_name, dim)) not in described:
             method.check(dim, max_evals)
             described[key] = json.dumps(method.settings(dim)), stamp(code, method, suite_name, dim)

@@ -5,25 +5,38 @@ import re
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from delab.studies.reading import (
     each_value,
     flag,
     number,
-    read_yaml,
     record,
     scalar,
+    seconds,
     several,
     text,
     whole,
 )
+from delab.studies.yaml_file import read_yaml
 
 MAX_RUNS = 10_000
 MAX_EVALS = 1_000_000_000
 MAX_DIM = 1_000
+MAX_FUNCTION = 1_000
 
 Options = dict[str, Any]
+
+
+class Budget(NamedTuple):
+    evals: int
+    per_dim: bool = False
+
+    def at(self, dim: int) -> int:
+        return whole(self.evals * dim, 1, MAX_EVALS) if self.per_dim else self.evals
+
+
+CEC_BUDGET = Budget(10_000, per_dim=True)
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,7 @@ class Experiment:
     grid: dict[str, tuple[Any, ...]] = field(default_factory=dict)
     functions: tuple[int | str, ...] = ()
     dims: tuple[int, ...] = ()
-    max_evals: int | None = None
+    max_evals: Budget = CEC_BUDGET
     runs: int | None = None
     start: tuple[float, float] | None = None
     detail: bool = False
@@ -62,6 +75,7 @@ class Params:
     studies: dict[str, Study]
     seed: int = 0
     max_hours: float = 1.0
+    run_limit: float | None = None  # seconds
     plugins: tuple[str, ...] = ()
 
     @property
@@ -72,15 +86,12 @@ class Params:
 def _named(value: Any, read: Any) -> dict[str, Any]:
     """Studies or experiments. Their names become folders, DVC stages and captions."""
     named = each_value(value, read)
-    folded = [name.lower() for name in named]
     for name in named:
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
             raise ValueError(
                 f"{name!r} cannot be a name: use up to 64 of A-Z, a-z, 0-9, _ and -, "
                 "beginning with a letter or a digit"
             )
-        if folded.count(name.lower()) > 1:
-            raise ValueError(f"{name!r} differs from another name only in case")
     return named
 
 
@@ -90,9 +101,33 @@ def _lower(value: Any) -> str:
 
 def _function(value: Any) -> int | str:
     if not isinstance(value, str):
-        return whole(value, 1, 1_000)
+        return whole(value, 1, MAX_FUNCTION)
     numbered = re.fullmatch(r"f?(\d+)", _lower(value))
     return int(numbered[1]) if numbered else _lower(value)
+
+
+def _spanned(value: Any) -> list[Any]:
+    """The numbers of a range such as F1-F3 or 17..20, with both ends; else the value alone."""
+    pattern = r"f?(\d+) *(?:[-–—]|\.\.\.?|…) *f?(\d+)"
+    if not (ends := isinstance(value, str) and re.fullmatch(pattern, _lower(value))):
+        return [value]
+    first, last = (whole(end, 1, MAX_FUNCTION) for end in ends.groups())
+    if first > last:
+        raise ValueError(f"the range {value} runs backwards")
+    return list(range(first, last + 1))
+
+
+def _functions(value: Any) -> tuple[int | str, ...]:
+    listed = value if isinstance(value, list) else [value]
+    return several([each for item in listed for each in _spanned(item)], _function)
+
+
+def _budget(value: Any) -> Budget:
+    """A number, or one for each dimension: 2000*D, 2000D or D*2000."""
+    pattern = r"(?i)([\d.,_e+]+) ?[*x×·]? ?D|D ?[*x×·] ?([\d.,_e+]+)"
+    if scaled := isinstance(value, str) and re.fullmatch(pattern, " ".join(value.split())):
+        return Budget(whole(scaled[1] or scaled[2], 1, MAX_EVALS), per_dim=True)
+    return Budget(whole(value, 1, MAX_EVALS))
 
 
 def _start(value: Any) -> tuple[float, float]:
@@ -114,9 +149,9 @@ def read_experiment(value: Any) -> Experiment:
         "options_for": partial(each_value, read=_options),
         "grid": partial(each_value, read=partial(several, read=scalar)),
         "suites": partial(several, read=_lower),
-        "functions": partial(several, read=_function),
+        "functions": _functions,
         "dims": partial(several, read=partial(whole, low=1, high=MAX_DIM)),
-        "max_evals": partial(whole, low=1, high=MAX_EVALS),
+        "max_evals": _budget,
         "runs": _runs,
         "start": _start,
         "detail": flag,
@@ -162,6 +197,7 @@ def read_params(file: Path) -> Params:
     readers: dict[str, Any] = {
         "seed": partial(whole, low=0, high=2**32 - 1),
         "max_hours": partial(number, low=0),
+        "run_limit": seconds,
         "plugins": partial(several, read=text, at_least=0),
         "studies": _studies,
     }

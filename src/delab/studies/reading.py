@@ -1,25 +1,17 @@
-"""Reading YAML as people write it, with errors that name the place and the cause."""
+"""Reading values as people type them, with errors that name the place and the cause."""
 
-import codecs
 import difflib
 import math
+import re
 import reprlib
 from collections.abc import Callable, Collection, Hashable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
-from ruamel.yaml import YAML, YAMLError
-from ruamel.yaml.error import MarkedYAMLError
-
-MAX_BYTES = 1_000_000
+from delab.studies.yaml_file import DOTTED, NO_SEPARATORS, Dotted
 
 Item = TypeVar("Item", bound=Hashable)
 
-_MARKS = {  # UTF-32 first: its mark begins like that of UTF-16
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-}
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -42,35 +34,6 @@ def under(key: str) -> Iterator[None]:
         raise PlacedError(key, str(error)) from None
 
 
-def _decode(content: bytes) -> str:
-    encoding = next((e for e, marks in _MARKS.items() if content.startswith(marks)), "utf-8-sig")
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"line {line} is not valid text; save the file as UTF-8") from None
-    if "\0" in text:
-        raise ValueError("it looks like UTF-16 without a byte-order mark; save it as UTF-8")
-    return text.replace("\N{NO-BREAK SPACE}", " ")  # comes with text pasted from a web page
-
-
-def read_yaml(file: Path) -> Any:
-    if file.stat().st_size > MAX_BYTES:
-        raise ValueError(f"it is larger than the limit of {MAX_BYTES:,} bytes")
-    text = _decode(file.read_bytes())
-    try:
-        return YAML(typ="safe", pure=True).load(text)
-    except MarkedYAMLError as error:
-        cause = str(error.problem).partition(" with value ")[0]
-        if "'\\t'" in cause:
-            cause = "found a tab; YAML is indented with spaces"
-        elif "flow sequence" in str(error.context):
-            cause += "; within [...], an id with options needs quotes: ['jade[np=50]']"
-        raise ValueError(f"line {error.problem_mark.line + 1}: {cause}") from None
-    except (YAMLError, RecursionError, TypeError) as error:
-        raise ValueError(f"it is not valid YAML: {error}") from None
-
-
 def one_of(value: Any, valid: Collection[Any], what: str) -> Any:
     """`value` if it is valid; otherwise an error with the nearest valid one."""
     if value in valid:
@@ -83,15 +46,27 @@ def one_of(value: Any, valid: Collection[Any], what: str) -> Any:
 
 def _expected(what: str, value: Any) -> ValueError:
     found = "nothing" if value is None else reprlib.repr(value)
+    if isinstance(value, str) and re.search(r"\d[,.' ’\u202f] ?\d", value):
+        found += f"; {NO_SEPARATORS}, and lists as in [10, 30]"
     return ValueError(f"expected {what}, found {found}")
 
 
+def folded(key: str) -> str:
+    return key.lower().replace(" ", "")
+
+
 def mapping(value: Any) -> dict[str, Any]:
+    """A section with nothing in it is empty."""
     if value is None:
         return {}
     if not isinstance(value, dict):
         raise _expected("`key: value` pairs", value)
-    return {str(key): item for key, item in value.items()}
+    seen: dict[str, str] = {}
+    for key in map(str, value):
+        if folded(key) in seen:
+            raise ValueError(f"{key!r} and {seen[folded(key)]!r} differ only in case or spaces")
+        seen[folded(key)] = key
+    return {str(key).strip(): item for key, item in value.items()}
 
 
 def each_value(value: Any, read: Callable[[Any], Any]) -> dict[str, Any]:
@@ -129,8 +104,10 @@ def several(value: Any, read: Callable[[Any], Item], at_least: int = 1) -> tuple
     return tuple(items)
 
 
-def scalar(value: Any) -> str | int | float | bool | None:
-    if value is not None and not isinstance(value, str | int | float):
+def scalar(value: Any) -> str | int | float | bool:
+    if value is None:
+        raise ValueError("it has no value; give one, or remove it to keep the default")
+    if not isinstance(value, str | int | float):
         raise _expected("a single number or word", value)
     return value
 
@@ -155,7 +132,24 @@ def number(value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     raise _expected(f"a number from {low:g} to {high:g}", value)
 
 
+def refuse_dotted(value: Any) -> None:
+    """For what must be whole: there, 300.000 is hardly meant as 300."""
+    typed = f"{value:.3f}" if isinstance(value, Dotted) else value
+    if isinstance(typed, str) and DOTTED.fullmatch(typed.strip()):
+        raise ValueError(
+            f"{typed} is ambiguous; write {typed.replace('.', '')} or {float(typed):g}"
+        )
+
+
+def seconds(value: Any) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(s|m|min|h)", str(value).lower())
+    if not match or not 0 < float(match[1]) < 1e6:
+        raise _expected("a time such as 90s, 20m or 1.5h", value)
+    return float(match[1]) * {"s": 1, "m": 60, "h": 3600}[match[2][0]]
+
+
 def whole(value: Any, low: int, high: int) -> int:
+    refuse_dotted(value)
     with suppress(ValueError):
         if number(value, low, high).is_integer():
             return int(float(value))
