@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import threading
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
@@ -98,3 +100,20 @@ def test_concurrent_workers_download_once(wheel, monkeypatch):
     with ThreadPoolExecutor(4) as pool:
         assert all(pool.map(lambda _: is_loaded(), range(4)))
     assert downloads == [1]
+
+
+def test_an_index_that_wants_a_login_is_an_error_and_no_hidden_prompt(wheel, monkeypatch):
+    class Index(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(401)
+
+    with HTTPServer(("127.0.0.1", 0), Index) as index:
+        threading.Thread(target=index.serve_forever, daemon=True).start()
+        for name in ("PIP_NO_INDEX", "PIP_NO_INPUT", "PIP_EXTRA_INDEX_URL"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{index.server_port}/simple")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        with pytest.raises(OSError, match="If your index needs a login") as error:
+            data.fetch()
+        index.shutdown()
+    assert "No matching distribution" in str(error.value)  # a prompt would end in an EOFError
