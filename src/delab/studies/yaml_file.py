@@ -61,7 +61,7 @@ def _check_nodes(node: Node, text: str, sizes: dict[int, float], key: str = "") 
         children = [(each, n) for n, pair in zip(names, node.value, strict=True) for each in pair]
     else:
         children = [(each, key) for each in node.value]
-    if node.flow_style:
+    if getattr(node, "flow_style", False):
         _check_commas(node, children, text)
     sizes[id(node)] = 1 + sum(_check_nodes(each, text, sizes, name) for each, name in children)
     if sizes[id(node)] > MAX_VALUES:
