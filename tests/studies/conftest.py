@@ -6,6 +6,7 @@ import time
 from concurrent.futures import Future
 from types import SimpleNamespace
 
+import psutil
 import pytest
 from ruamel.yaml import YAML
 
@@ -18,7 +19,9 @@ from delab.store.folder import Store
 from delab.studies import plugins
 
 PLUGIN = '''
+import itertools
 import os
+import pathlib
 import time
 from dataclasses import dataclass
 
@@ -39,6 +42,9 @@ class MyDE(delab.Variant):
     def start(self, pop):
         while self.fault == "waits" and os.path.exists(os.environ.get("GATE", "")):
             time.sleep(0.02)
+        if self.fault == "hangs":
+            (pathlib.Path(os.environ["HANGING"]) / str(os.getpid())).touch()
+            sum(itertools.repeat(0))  # like a compiled loop, it never lets go of Python's lock
         if self.fault == "raises":
             raise ArithmeticError("no luck")
         if self.fault == "dies":
@@ -185,6 +191,21 @@ def lab(tmp_path, monkeypatch, capsys):
         process.kill()
         process.stdout.close()
         process.wait()
+
+
+@pytest.fixture
+def hanging(lab, monkeypatch):
+    """A function that lists the live processes which have come to `my-de[fault=hangs]`."""
+    folder = lab.root.parent / "hanging"
+    folder.mkdir()
+    monkeypatch.setenv("HANGING", str(folder))
+
+    def processes():
+        return [pid for pid in map(int, os.listdir(folder)) if psutil.pid_exists(pid)]
+
+    yield processes
+    for pid in processes():
+        psutil.Process(pid).kill()
 
 
 @pytest.fixture

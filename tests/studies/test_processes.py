@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from delab.execution import runner
 from delab.execution.pool import LocalPool
 from delab.execution.runner import compute
 from delab.store.stock import Stock
@@ -44,6 +45,39 @@ def test_a_run_that_kills_its_worker_does_not_stop_the_others(lab):
     lab.use_processes()
     assert "1 failed, such as run 1 of my-de[fault=dies]" in lab("run --workers 1", code=1)
     assert len(lab.store.read()) == 1
+
+
+def test_a_run_limit_stops_what_hangs_and_loses_no_other(lab, hanging, monkeypatch):
+    monkeypatch.setattr(runner, "SLOW_SECONDS", 0.5)
+    lab.declare({"runs": 1}, methods=["my-de[fault=hangs]", "my-de"], functions=1)
+    lab.edit("seed: 1", "seed: 1\nrun_limit: 1h", lab.params)
+    lab.use_processes()
+    text = lab("run --workers 1 --run-limit 5s", code=1)
+    line = 1 + [("repeat(0)" in each) for each in lab.plugin.read_text().splitlines()].index(True)
+    name = "run 1 of my-de[fault=hangs] on cec2013 F1 D=10"
+    assert f"{name}: it was stopped at the run limit (my_de.py, line {line})" in text
+    assert text.count(f"Still going: {name}") == 1
+    assert len(lab.store.read()) == 1 and not hanging()
+
+
+def test_compiling_does_not_count_against_the_run_limit(lab):
+    compiling = "with numba.core.compiler_lock.global_compiler_lock: time.sleep(4)"
+    lab.edit('print("{chatter")', compiling)
+    lab.edit("import os", "import os, numba")
+    lab.declare({"runs": 1}, methods="my-de[fault=prints]", functions=1)
+    lab.edit("seed: 1", "seed: 1\nrun_limit: 3s", lab.params)
+    lab.use_processes()
+    assert Project().params.run_limit == 3 and "Computed 1 runs" in lab("run --workers 1")
+
+
+def test_a_stop_names_the_run_that_hangs_and_ends_it(lab, hanging):
+    lab.declare({"runs": 1}, methods=["my-de[fault=hangs]", "my-de"], functions=1)
+    process = lab.spawn("delab", "run", "--workers", "1")
+    lab.wait_until(hanging)
+    process.send_signal(signal.SIGINT)
+    text = process.communicate()[0]
+    assert text.count("Left unfinished") == 1 and not hanging()
+    assert "Left unfinished: run 1 of my-de[fault=hangs] on cec2013 F1 D=10, after" in text
 
 
 def test_edited_code_is_never_recorded_as_the_code_that_ran(lab):

@@ -1,8 +1,10 @@
 """The commands `plan`, `run` and `collect`."""
 
 import math
+import time
 from argparse import Namespace
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from delab.cli.common import FAILED, INTERRUPTED, OUT_OF_TIME, conclude, open_project
@@ -34,21 +36,30 @@ def _pool(args: Namespace) -> Any:
 def run(args: Namespace) -> int:
     project, scope = open_project(args)
     cells = project.cells(scope)
-    outcome = Outcome()
-    with project.store.locked(), closing(_pool(args)) as pool:
-        work = make_plan(project, scope, cells, project.stock())
-        workers = max(1, pool.size())
-        print(work.report(workers), flush=True)
-        if work.tasks:
-            _check_hours(
-                args, project, min(work.total.seconds / workers, args.time_limit or math.inf)
-            )
-            needed = [task.cell for task in work.tasks]
-            fetch_data(needed)
-            check_starts(project, needed)
-            if args.scheduler:
-                pool.prepare(project, needed)
-            outcome = compute(project, work, pool, args.time_limit or math.inf)
+    project.params = replace(project.params, run_limit=args.run_limit or project.params.run_limit)
+    outcome, time_left = Outcome(), args.time_limit or math.inf
+    with closing(_pool(args)) as pool:
+        # Before taking the lock: a cluster's queue may hold its workers back for hours.
+        if not pool.size() and (work := make_plan(project, scope, cells, project.stock())).tasks:
+            print("Waiting for the first worker", flush=True)
+            deadline = time.monotonic() + time_left
+            while not pool.size():
+                if (time_left := deadline - time.monotonic()) <= 0:
+                    lines, code = _summary(work, outcome)
+                    return conclude(["No worker has joined.", *lines], code, args.log)
+                time.sleep(0.2)
+        with project.store.locked():
+            work = make_plan(project, scope, cells, project.stock())
+            workers = max(1, pool.size())
+            print(work.report(workers), flush=True)
+            if work.tasks:
+                _check_hours(args, project, min(work.total.seconds / workers, time_left))
+                needed = [task.cell for task in work.tasks]
+                fetch_data(needed)
+                check_starts(project, needed)
+                if args.scheduler:
+                    pool.prepare(project, needed)
+                outcome = compute(project, work, pool, time_left)
     return conclude(*_summary(work, outcome), args.log)
 
 
@@ -69,6 +80,7 @@ def _summary(work: Plan, outcome: Outcome) -> tuple[list[str], int]:
     if outcome.computed + failed == total.missing:
         return lines, FAILED if failed else 0
     cause = "Interrupted" if outcome.interrupted else "Stopped at the time limit"
+    lines += outcome.unfinished_lines()
     lines.append(f"{cause}. The same command continues from here.")
     return lines, INTERRUPTED if outcome.interrupted else FAILED if failed else OUT_OF_TIME
 

@@ -1,38 +1,56 @@
-"""Workers behind a Dask scheduler. They share no files with the runner, only delab itself."""
+"""Workers behind a Dask scheduler. They share no files with the runner, only delab itself.
 
+Nothing is registered with the scheduler, so nothing stays there, however the runner ends.
+"""
+
+import json
 import time
-from concurrent.futures import Future
+import uuid
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
 from typing import Any
 
-from distributed import Client, KilledWorker, WorkerPlugin
+from distributed import Client, KilledWorker
 
-from delab.execution import worker
 from delab.execution.pool import Message
+from delab.execution.remote import TOPIC
 from delab.execution.runner import has_stamp_of
-from delab.files import write_atomically
 from delab.paths import cec_dir
 from delab.store.cell import Cell
 from delab.studies.project import Project
 
 _LOST = "the Dask scheduler is gone, or has dropped a run; finished runs are kept"
+_UNFIT = (
+    "refused worker {}: it cannot run this delab ({}). Install this delab there, and restart it."
+)
 
 
-class _Setup(WorkerPlugin):
-    """Brings the CEC data to each worker, also to one that joins later."""
+def _callers() -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """Two ways to call a function of `remote`: as a task, and on a worker's event loop.
 
-    name = "delab"
+    Inner functions are pickled whole and not by name, so the scheduler needs no delab.
+    """
 
-    def __init__(self, files: dict[str, bytes]) -> None:
-        self.files = files
+    def call(name: str, *arguments: Any) -> Any:
+        from importlib import import_module
 
-    def setup(self, worker: Any) -> None:
-        for name, content in self.files.items():
-            if not (cec_dir() / name).exists():
-                write_atomically(cec_dir() / name, content)
+        return getattr(import_module("delab.execution.remote"), name)(*arguments)
 
+    def task(text: str) -> Any:  # as text, in which Dask seeks no keys of other tasks
+        from distributed import get_worker
 
-def _answer_all(requests: list[Message]) -> list[Message]:
-    return [worker.answer(request) for request in requests]
+        try:
+            return call("run", *json.loads(text))
+        except Exception as error:
+            return {"unfit": [get_worker().address, repr(error)]}
+
+    async def aside(name: str, argument: Any) -> Any:
+        import asyncio
+
+        return await asyncio.to_thread(call, name, argument)
+
+    return task, aside
 
 
 class DaskPool:
@@ -41,21 +59,25 @@ class DaskPool:
             self._client = Client(address, set_as_default=False)
         except (OSError, ValueError) as error:
             raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        self._futures: set[Any] = set()  # Dask drops a task when its future is forgotten
+        self._task, self._aside = _callers()
+        # By key. Dask drops a task when its future is forgotten.
+        self._pending: dict[str, tuple[Future[Message], Any]] = {}
+        self._data: dict[str, bytes] = {}
+        self._supplied: dict[str, float] = {}  # when each worker was last sent the data
         self._counted_at, self._size = -float("inf"), 0
+        self._client.subscribe_topic(TOPIC, self._begun)
 
     def prepare(self, project: Project, cells: list[Cell]) -> None:
-        """Refuse a worker with other code before any work, and send the data."""
-        if not self.size():
-            print("Waiting for the first worker", flush=True)
-            self._client.wait_for_workers(1)
+        """Refuse a worker with other code before any work."""
         cells = list({cell.stamp: cell for cell in cells}.values())
         requests = [project.request(cell.job) | {"stamp_only": True} for cell in cells]
-        for address, answers in self._client.run(_answer_all, requests, on_error="return").items():
+        plain = json.loads(json.dumps(requests))
+        answered = self._client.run(self._aside, "stamps", plain, on_error="return")
+        for address, answers in answered.items():
             if isinstance(answers, OSError):  # it has left
                 continue
             if isinstance(answers, Exception):
-                raise ValueError(f"refused worker {address}: it cannot run this delab: {answers!r}")
+                raise ValueError(_UNFIT.format(address, repr(answers)))
             for cell, reply in zip(cells, answers, strict=True):
                 if not has_stamp_of(cell, reply):
                     raise ValueError(
@@ -64,31 +86,79 @@ class DaskPool:
                         "Install this delab there, and restart it."
                     )
         files = [file for file in cec_dir().glob("*.npz") if not file.name.startswith(".")]
-        self._client.register_plugin(_Setup({file.name: file.read_bytes() for file in files}))
+        self._data = {file.name: file.read_bytes() for file in files}
 
     def size(self) -> int:
         if self._client.status != "running":
             raise ValueError(_LOST)
         if time.monotonic() > self._counted_at + 2 or not self._size:
-            self._counted_at, self._size = time.monotonic(), sum(self._client.nthreads().values())
+            try:
+                self._size = sum(self._client.nthreads().values())
+            except OSError:
+                raise ValueError(_LOST) from None
+            self._counted_at = time.monotonic()
         return self._size
 
     def submit(self, request: Message) -> Future[Message]:
         reply: Future[Message] = Future()
+        self._send(json.dumps([request, list(self._data)]), reply, last_try=False)
+        return reply
+
+    def _send(self, text: str, reply: Future[Message], last_try: bool) -> None:
+        key, sent_at = f"delab-{uuid.uuid4().hex}", time.monotonic()
 
         def relay(future: Any) -> None:
+            del self._pending[key]
             try:
-                reply.set_result(future.result())
-            except KilledWorker:
-                reply.set_result({"failure": "several workers died on this run"})
-            except BaseException as error:  # a cancellation is no Exception
-                reply.set_exception(ValueError(f"{_LOST} ({error!r})"))
-            self._futures.discard(future)
+                if (answer := _outcome(future)) is None and last_try:
+                    reply.set_result({"failure": "one Dask worker after another died with it"})
+                elif answer is None:  # it may only have stood in their queues
+                    self._send(text, reply, last_try=True)
+                elif "lacks_data" in answer:
+                    self._supply(answer["lacks_data"], sent_at)
+                    self._send(text, reply, last_try)
+                else:
+                    reply.set_result(answer)
+            except Exception as error:
+                reply.set_exception(error if isinstance(error, ValueError) else ValueError(_LOST))
 
-        future = self._client.submit(worker.answer, request, pure=False)
-        self._futures.add(future)
+        self._pending[key] = reply, None
+        future = self._client.submit(self._task, text, key=key)
+        self._pending[key] = reply, future
         future.add_done_callback(relay)
-        return reply
+
+    def _supply(self, address: str, asked_at: float) -> None:
+        """Send the CEC data to a worker that lacks them, unless that was done meanwhile."""
+        if self._supplied.get(address, -float("inf")) < asked_at:
+            arguments = self._aside, "install", self._data
+            error = self._client.run(*arguments, workers=[address], on_error="return").get(address)
+            if error and address in self._client.nthreads():
+                raise ValueError(f"worker {address} cannot keep the CEC data: {error!r}")
+            self._supplied[address] = time.monotonic()
+
+    def _begun(self, event: tuple[float, str]) -> None:
+        reply, _ = self._pending.get(event[1], (None, None))  # or another runner's
+        if reply and not reply.running() and not reply.done():
+            with suppress(RuntimeError):  # it has finished just now
+                reply.set_running_or_notify_cancel()
 
     def close(self) -> None:
         self._client.close()
+
+
+def _outcome(future: Any) -> Message | None:
+    """A task's answer, or None if Dask has given it up because its workers died."""
+    try:
+        answer = future.result()
+    except KilledWorker:
+        return None
+    except (CancelledError, OSError) as error:
+        raise ValueError(f"{_LOST} ({error!r})") from None
+    except Exception as error:
+        raise ValueError(
+            f"Dask could not pass a run on ({error.__cause__ or error!r}). The scheduler and the "
+            "workers need this machine's versions of Python and Dask; finished runs are kept."
+        ) from None
+    if "unfit" in answer:
+        raise ValueError(_UNFIT.format(*answer["unfit"]))
+    return answer

@@ -80,7 +80,7 @@ def run_experiment(
 
     >>> run_experiment(["jade", "shade"], "cec2014", functions=range(1, 4), dims=10, runs=5)
 
-    The seed, the plugins and `max_hours` are those of `params`, by default the nearest
+    The seed, the plugins and the limits are those of `params`, by default the nearest
     params.yaml. Runs in data/runs are reused. New ones go to `store`, by default the untracked
     build/runs. `store` and the further `plugins` are relative to the folder of params.yaml.
     Raises ValueError for a fault in the keywords, and if a run fails; finished runs are kept.
@@ -110,6 +110,6 @@ def _compute_missing(project: Project, cells: list[Cell], workers: int) -> None:
         check_starts(project, cells)
         outcome = compute(project, plan, pool, math.inf)
     if outcome.interrupted:
-        raise KeyboardInterrupt
+        raise KeyboardInterrupt("\n".join(outcome.unfinished_lines()))
     if outcome.failures:
         raise ValueError("\n".join([*outcome.failure_lines(), "The other runs are stored."]))

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -13,6 +15,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from delab.paths import PACKAGE, cec_dir
+from delab.studies.plugins import place
 
 Message = dict[str, Any]
 Tag = TypeVar("Tag")
@@ -24,7 +27,8 @@ _THREAD_SETTINGS += ["VECLIB_MAXIMUM_THREADS"]
 class Pool(Protocol):
     def size(self) -> int: ...
 
-    def submit(self, request: Message) -> Future[Message]: ...
+    def submit(self, request: Message) -> Future[Message]:
+        """The future is `running` from when a worker takes the request up."""
 
     def close(self) -> None: ...
 
@@ -74,7 +78,10 @@ class LocalPool:
             if process:
                 with suppress(OSError, ValueError):
                     print(request, file=process.stdin, flush=True)
-                    reply = json.loads(process.stdout.readline())
+                    if (line := process.stdout.readline()).startswith("Timeout"):
+                        self._own.process = None
+                        return {"failure": _overdue(process)}
+                    reply = json.loads(line)
                     self._own.process = process
                     return reply
             self._own.process = None
@@ -94,12 +101,27 @@ class LocalPool:
                 process.communicate()
 
 
+def _overdue(process: Any) -> str:
+    """From the stacks that a worker leaves at its run limit. The last is its main thread's."""
+    stack = process.stdout.read().rpartition("most recent call first")[2]
+    process.communicate()  # reaps it, and closes its pipes
+    frames = re.findall(r'File "(.*)", line (\d+)', stack)[::-1]
+    return f"it was stopped at the run limit ({place(frames)})"
+
+
 def replies(
-    pool: Pool, requests: Iterable[tuple[Tag, Message]], stop: Callable[[], bool] = lambda: False
+    pool: Pool,
+    requests: Iterable[tuple[Tag, Message]],
+    stop: Callable[[], bool] = lambda: False,
+    watch: Callable[[list[tuple[Tag, float]]], None] = lambda _: None,
 ) -> Iterator[tuple[Tag, Message]]:
-    """Each request's tag and reply, as they finish. After `stop`, those that have finished."""
+    """Each request's tag and reply, as they finish. After `stop`, those that have finished.
+
+    `watch` is told time and again which are under way, and for how many seconds.
+    """
     waiting = iter(requests)
     running: dict[Future[Message], Tag] = {}
+    began: dict[Future[Message], float] = {}
     while True:
         stopped = stop()
         room = 0 if stopped else max(0, 2 * pool.size() + 1 - len(running))
@@ -108,5 +130,8 @@ def replies(
         # Results first, so that an error loses none of them.
         for future in sorted(done, key=lambda each: each.cancelled() or bool(each.exception())):
             yield running.pop(future), future.result()
+        now = time.monotonic()
+        began = {future: began.get(future, now) for future in running if future.running()}
+        watch([(running[future], now - since) for future, since in began.items()])
         if stopped or not (running or done):
             return

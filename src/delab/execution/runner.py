@@ -20,6 +20,9 @@ from delab.store.folder import CELL
 from delab.studies.plan import Plan, Task, duration
 from delab.studies.project import Project
 
+# A run is named when it has taken this many times the estimate, and longer than compiling takes.
+SLOW_FACTOR, SLOW_SECONDS = 20, 60
+
 
 @dataclass
 class Outcome:
@@ -27,6 +30,11 @@ class Outcome:
     seconds: float = 0.0
     interrupted: bool = False
     failures: dict[str, list[Task]] = field(default_factory=lambda: defaultdict(list))
+    under_way: list[tuple[Task, float]] = field(default_factory=list)  # with their seconds so far
+
+    def unfinished_lines(self) -> list[str]:
+        longest = sorted(self.under_way, key=lambda pair: -pair[1])[:5]
+        return [f"Left unfinished: {_overview(*pair)}." for pair in longest]
 
     def failure_lines(self) -> list[str]:
         causes = list(self.failures.items())[:20]
@@ -97,14 +105,29 @@ def compute(project: Project, plan: Plan, pool: Pool, time_limit: float) -> Outc
     """The caller holds the store's lock."""
     outcome, commit = Outcome(), commit_of(project.root)
     deadline = time.monotonic() + time_limit
-    requests = ((t, project.request(t.cell.job, run=t.run, detail=t.detail)) for t in plan.tasks)
+    limit = {"run_limit": project.params.run_limit}
+    requests = (
+        (task, project.request(task.cell.job, run=task.run, detail=task.detail) | limit)
+        for task in plan.tasks
+    )
+    named: set[str] = set()
+
+    def watch(under_way: list[tuple[Task, float]]) -> None:
+        outcome.under_way = under_way
+        for task, seconds in under_way:
+            slow = seconds > max(SLOW_SECONDS, SLOW_FACTOR * task.seconds)
+            if slow and task.cell.algorithm not in named:
+                named.add(task.cell.algorithm)
+                notice = f"Still going: {_overview(task, seconds)}. A run limit stops such runs."
+                tqdm.write(notice, file=sys.stderr)
+
     with (
         _interruptions() as interrupted,
         project.store.appending() as append,
         _progress_bar(len(plan.tasks)) as bar,
     ):
         for task, reply in replies(
-            pool, requests, stop=lambda: interrupted() or time.monotonic() > deadline
+            pool, requests, lambda: interrupted() or time.monotonic() > deadline, watch
         ):
             bar.update()
             if cause := reply.get("failure"):
@@ -119,6 +142,11 @@ def compute(project: Project, plan: Plan, pool: Pool, time_limit: float) -> Outc
             outcome.seconds += reply["seconds"]
         outcome.interrupted = interrupted()
     return outcome
+
+
+def _overview(task: Task, seconds: float) -> str:
+    expected = duration(max(task.seconds, 1))
+    return f"{name_of(task)}, after {duration(seconds)} (expected: within {expected})"
 
 
 def name_of(task: Task) -> str:

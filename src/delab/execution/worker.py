@@ -4,6 +4,7 @@ As a program it answers requests, one JSON line each. `delab equate` talks to ol
 through it, so a request keeps its form from release to release.
 """
 
+import faulthandler
 import hashlib
 import json
 import os
@@ -11,7 +12,8 @@ import platform
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any
@@ -30,8 +32,6 @@ from delab.provenance.stamp import stamp
 from delab.studies.plugins import explain, load_plugins
 
 Message = dict[str, Any]
-
-_preparing = threading.Lock()  # a Dask worker may have several threads
 
 
 @cache
@@ -97,24 +97,70 @@ class _Stopwatch(event.Listener):
         return time.thread_time() - self._origin
 
 
-def answer(request: Message) -> Message:
-    """A job's stamp and, unless `stamp_only` is set, its result; or else its `failure`."""
+class _Fuse(event.Listener):
+    """Ends this process when a run has had its time by the clock, compiling aside, and writes
+    where it was to `stream`. It needs no help from Python, so it stops a compiled loop too."""
+
+    def __init__(self, seconds: float, stream: int) -> None:
+        self._left, self._stream, self._pauses = seconds, stream, 1
+
+    def on_start(self, _: Any = None) -> None:
+        if self._pauses == 0:
+            faulthandler.cancel_dump_traceback_later()
+            self._left -= time.monotonic() - self._lit
+        self._pauses += 1
+
+    def on_end(self, _: Any = None) -> None:
+        self._pauses -= 1
+        if self._pauses == 0:
+            self._lit: float = time.monotonic()
+            faulthandler.dump_traceback_later(max(self._left, 1e-3), exit=True, file=self._stream)
+
+
+@contextmanager
+def _limited(seconds: float | None, stream: int | None) -> Iterator[None]:
+    if seconds is None or stream is None:
+        yield
+        return
+    with event.install_listener("numba:compiler_lock", fuse := _Fuse(seconds, stream)):
+        fuse.on_end()
+        try:
+            yield
+        finally:
+            fuse.on_start()
+
+
+def answer(request: Message, replies: int | None = None) -> Message:
+    """A job's stamp and, unless `stamp_only` is set, its result; or else its `failure`.
+
+    A `run_limit` holds only in a worker's own process, which gives its stream of `replies`.
+    """
     try:
         job = Job(**request["job"])
-        with _preparing:
-            code = _code(tuple(request["plugins"].items()))
-            load_plugins(request["plugins"])
-            method = resolve(job.method, job.options)
-            reply = stamp(code, method, job.suite, job.dim)._asdict() | {"machine": _machine()}
+        code = _code(tuple(request["plugins"].items()))
+        load_plugins(request["plugins"])
+        method = resolve(job.method, job.options)
+        reply = stamp(code, method, job.suite, job.dim)._asdict() | {"machine": _machine()}
         if request.get("stamp_only"):
             return reply
-        with event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()):
+        with (
+            _limited(request.get("run_limit"), replies),
+            event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()),
+        ):
             return reply | measure(method, job) | {"seconds": stopwatch.seconds()}
     except (Exception, SystemExit) as error:
         return {"failure": explain(error)}
 
 
+def _leave_with(parent: int) -> None:
+    """A run that hangs would otherwise outlive a runner that was killed."""
+    while os.getppid() == parent:
+        time.sleep(2)
+    os._exit(1)
+
+
 def _serve() -> None:
+    threading.Thread(target=_leave_with, args=[os.getppid()], daemon=True).start()
     requests, replies = os.fdopen(os.dup(0)), os.dup(1)
     # What an algorithm prints or reads must not mix with the messages.
     os.dup2(2, 1)
@@ -123,7 +169,7 @@ def _serve() -> None:
     with suppress(BrokenPipeError), os.fdopen(replies, "w", buffering=1) as stream:
         print("ready", file=stream)
         for line in requests:
-            print(json.dumps(answer(json.loads(line))), file=stream)
+            print(json.dumps(answer(json.loads(line), replies)), file=stream)
 
 
 if __name__ == "__main__":
