@@ -1,40 +1,47 @@
-PYTHON ?= python3
-export PATH := $(CURDIR)/.venv/bin:$(PATH)
+# Tools are named by their path: macOS's make 3.81 gives PATH to a recipe, but does not search it.
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+PYTHON ?= $(firstword $(wildcard $(BIN)/python) python3)
 ENV := .venv/.installed
 
 .PHONY: repro test smoke lint bench lock
 
 repro: $(ENV) ## compute what is missing, replay a sample, and rebuild the reports
-	test -e .git || dvc config --local core.no_scm true
-	dvc repro
+	test -e .git || $(BIN)/dvc config --local core.no_scm true
+	$(BIN)/dvc repro
 
 test: lint smoke ## all checks; the tests include some of the smoke run's output
-	pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 smoke: $(ENV) ## the whole pipeline at a tiny scale, from no stored runs, in build/smoke
-	python scripts/smoke.py
+	$(BIN)/python scripts/smoke.py
 
 lint: $(ENV)
-	ruff check .
-	ruff format --check .
-	mypy
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
 
 bench: $(ENV) ## about 25 minutes; keep the machine idle
-	python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
-	python benchmarks/peers.py
-	python benchmarks/campaign.py
-	python benchmarks/campaign.py --stored
-	python benchmarks/scaling.py
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/campaign.py
+	$(BIN)/python benchmarks/campaign.py --stored
+	$(BIN)/python benchmarks/scaling.py
 
 lock: $(ENV) ## after a change to the dependencies in pyproject.toml
-	uv pip compile pyproject.toml --extra pipeline --extra cluster --extra dev --universal \
-		--python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.lock
+	$(BIN)/uv pip compile pyproject.toml --extra pipeline --extra cluster --extra dev --universal \
+		--python-version 3.11 --only-binary :all: --no-binary antlr4-python3-runtime \
+		--no-header --no-annotate --quiet --output-file requirements.lock
 
 # uv is much faster than pip, but ignores pip's configuration, so pip takes over if it fails.
+# A .venv that uv made has no pip at first.
 $(ENV): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("delab needs Python 3.11 or later: try make PYTHON=python3.12")'
-	test -x .venv/bin/python || $(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --constraint requirements.lock uv
-	.venv/bin/uv pip install --quiet --python .venv --compile-bytecode -r requirements.lock -e . \
-		|| .venv/bin/python -m pip install --quiet -r requirements.lock -e .
+	@$(PYTHON) -c 'import platform, sys; (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14) and sys.exit("On an Intel Mac, Numba needs Python 3.13 or older: try make PYTHON=python3.13")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip >/dev/null 2>&1 \
+		|| uv pip install --quiet --python .venv pip
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock uv
+	$(BIN)/uv pip install --quiet --python .venv --compile-bytecode -r requirements.lock -e . \
+		|| $(BIN)/python -m pip install --quiet -r requirements.lock -e .
 	touch $@

@@ -20,6 +20,7 @@ dependencies:
   - pillow>=10.0
   - pip>=23.2
   - platformdirs>=4.0
+  - psutil>=5.9
   - pyarrow>=17.0
   - pytest-xdist>=3.6
   - pytest>=8.2

@@ -18,6 +18,8 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 NEEDED = PROJECT["dependencies"] + EXTRAS["pipeline"] + EXTRAS["cluster"] + EXTRAS["dev"]
+INTEL_MAC = {"sys_platform": "darwin", "platform_machine": "x86_64"}
+LINUX = {"sys_platform": "linux", "platform_machine": "x86_64"}
 STUDY = """
 studies:
   small:
@@ -27,16 +29,25 @@ studies:
 """
 
 
+def on(machine, lines):
+    return [
+        line.partition(";")[0].strip()
+        for line in lines
+        if not (marker := Requirement(line).marker) or marker.evaluate(machine)
+    ]
+
+
 def test_the_conda_environment_is_in_step():
     *packages, pip = YAML(typ="safe").load(ROOT / "environment.yml")["dependencies"]
-    assert sorted(packages) == sorted([f"python{PROJECT['requires-python']}", *NEEDED])
+    assert sorted(packages) == sorted([f"python{PROJECT['requires-python']}", *on(LINUX, NEEDED)])
     assert pip == {"pip": ["--editable ."]}
 
 
-def test_the_lock_pins_every_dependency_within_its_range():
+@pytest.mark.parametrize("machine", [LINUX, INTEL_MAC])
+def test_the_lock_pins_every_dependency_within_its_range(machine):
     lines = (ROOT / "requirements.lock").read_text("utf-8").splitlines()
-    pins = [re.fullmatch(r"([\w.-]+)==([\w.]+)( ;.*)?", line).group(1, 2) for line in lines]
-    for needed in map(Requirement, NEEDED):
+    pins = [re.fullmatch(r"([\w.-]+)==([\w.]+)", line).groups() for line in on(machine, lines)]
+    for needed in map(Requirement, on(machine, NEEDED)):
         versions = [version for name, version in pins if name == canonicalize_name(needed.name)]
         assert versions and all(version in needed.specifier for version in versions), needed
 
