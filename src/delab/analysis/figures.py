@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from PIL import Image
 
 from delab.analysis.style import theme
@@ -125,6 +126,9 @@ def stamp(figure: Any, runs: pd.DataFrame | None) -> None:
 
 def plain(text: str) -> str:
     """A name that Matplotlib must neither read as mathematics nor hide for its underscore."""
+    if not text.isascii():  # letters that the font lacks would all be the same box
+        letters = get_font(findfont(FontProperties())).get_charmap()
+        text = "".join(c if ord(c) in letters or c.isascii() else f"(U+{ord(c):04X})" for c in text)
     return "\u200b" * text.startswith("_") + text.replace("$", r"\$")
 
 

@@ -20,6 +20,7 @@ class Host:
 
     params: Path
     table: pd.DataFrame | None = None  # stands in for the stored runs
+    protocol: Any = None  # for a study that is given none
     studies: list[Any] = field(default_factory=list)  # those that the cells opened
 
 

@@ -37,11 +37,14 @@ class Study:
         protocol: Mapping[str, Protocol] | None = None,
         stale: bool = False,
     ) -> None:
-        self.name, self.params, self.protocol = name, params_file(), protocol or {}
+        host = HOST.get()
+        self.name, self.params = name, params_file()
+        self.protocol = protocol or (host and host.protocol) or {}
         self.root = self.params.parent
         self.output = output_folder(output or self.root / "reports" / name)
         self.items: dict[str, Item] = {}  # what has been saved
-        if host := HOST.get():
+        self.findings: dict[str, str] = {}  # what has been told, by its function's name
+        if host:
             host.studies.append(self)
         self._writes = not host
         table = host.table if host and host.table is not None else _load(name, self.params, stale)
@@ -121,7 +124,8 @@ class Study:
 
     def finding(self, prose: Prose) -> None:
         """A decorator: show the Markdown that `prose` returns, if the runs are the protocol's."""
-        say(self._told(prose))
+        self.findings[prose.__name__] = self._told(prose)
+        say(self.findings[prose.__name__])
 
     def verdict(self, prose: Prose) -> None:
         """A `finding` that may use every table: it keeps its place, and `finish` fills it in."""

@@ -38,15 +38,20 @@ def add_commands(subparsers: Any) -> None:
 
 
 def notebook(args: Namespace) -> None:
+    from delab import compat
+    from delab.reporting.cells import notebooks_of
     from delab.reporting.execution import report
 
     parameters = {name: _value(name, text) for name, text in args.parameter}
-    print(f"Wrote {report(args.study, _params(args), parameters)}")
+    source = notebooks_of(args.study, args.root)[0]
+    if compat.is_declared(args.study) and source.stem != args.study:
+        source = Path(compat.__file__).with_name("declared.ipynb")
+    print(f"Wrote {report(args.study, _params(args), parameters, source)}")
 
 
 def render(args: Namespace) -> None:
     from delab.analysis.figures import Plot
-    from delab.reporting.cells import Notebook
+    from delab.compat.report import Report
 
     size = _size(args.size) if args.size else None
     output = args.output or args.root / "build" / "render" / args.study
@@ -54,7 +59,7 @@ def render(args: Namespace) -> None:
     chosen = args.format or named
     if named and (args.item == "all" or named != chosen):
         raise ValueError(f"{output} can hold one item as {named}; give a folder instead")
-    report = Notebook(args.study, _params(args))
+    report = Report(args.study, params=_params(args))  # a Notebook that knows declared items too
     for name in report.names() if args.item == "all" else [args.item]:
         item = report.item(name)
         possible = [*item.formats, "svg"] if isinstance(item, Plot) else item.formats

@@ -16,7 +16,7 @@ from delab.analysis.places import HOST, Host, params_file, shipped
 from delab.analysis.saving import Item
 from delab.analysis.study import BESIDE, Study
 from delab.analysis.style import theme
-from delab.analysis.tidy import NoRuns
+from delab.analysis.tidy import NoRuns, Protocol
 
 ITEM_TAG = re.compile(r"(table|figure|algorithm)_[\w-]+")
 NOT_STUDIES = {"extend", "summary"}  # delab's own notebooks of these names report on no one study
@@ -73,7 +73,8 @@ def hosted(host: Host) -> Iterator[dict[str, Any]]:
 class Notebook:
     """A study's notebook with its set-up cells run, which makes each item when it is asked for.
 
-    `parameters` are the notebook's. `table` stands in for the stored runs. Nothing is written.
+    `parameters` are the notebook's. `table` stands in for the stored runs, and `protocol` for one
+    that the notebook lacks. Nothing is written.
     """
 
     def __init__(
@@ -82,8 +83,9 @@ class Notebook:
         params: Path | None = None,
         parameters: Mapping[str, Any] | None = None,
         table: pd.DataFrame | None = None,
+        protocol: Mapping[str, Protocol] | None = None,
     ) -> None:
-        self._host = Host(params or params_file(), table)
+        self._host = Host(Path(params or params_file()), table, protocol)
         candidates = map(read_cells, notebooks_of(study, self._host.params.parent))
         cells = next((c for c in candidates if any("setup" in cell.tags for cell in c)), [])
         with hosted(self._host) as self._names:
@@ -96,35 +98,37 @@ class Notebook:
             opened = [each for each in self._host.studies if each.name == study]
         if not opened:
             raise ValueError(f"no cell that is tagged `setup` opens Study({study!r})")
-        self.study: Study = opened[-1]
+        self.study = self._study = opened[-1]
+        self._findings = [cell for cell in cells if "finding" in cell.tags]
+        self._generic: dict[str, Item] = {}
         self.cells = {tag: cell for cell in cells for tag in cell.tags if ITEM_TAG.fullmatch(tag)}
         self._failed: dict[str, NoRuns | None] = {}  # by the place of each cell that has run
 
     def item(self, name: str) -> Item:
         """Raises `NoRuns` if its runs are not among those chosen."""
-        items, tag = self.study.items, name.removesuffix(BESIDE)
+        items, tag = self._study.items, name.removesuffix(BESIDE)
         if name not in items and tag in self.cells:
             self._run(self.cells[tag])
             if name == tag and name not in items:
                 raise ValueError(f"the cell that is tagged {name} saves nothing of that name")
-        if name not in items:
-            builders = generic.items(self.study.runs)
-            if name in builders:
-                with theme():
-                    return builders[name]()
-            raise unknown(f"item of {self.study.name}", name, [*self.cells, *builders])
-        return items[name]
+        if name not in items and name not in self._generic:
+            if name not in (builders := generic.items(self._study.runs)):
+                raise unknown(f"item of {self._study.name}", name, [*self.cells, *builders])
+            with theme():
+                self._generic[name] = builders[name]()
+        return items.get(name) or self._generic[name]
 
-    def run_all(self) -> None:
-        """Every tagged cell whose runs are there."""
-        for cell in self.cells.values():
+    def run_all(self, findings: bool = False) -> Study:
+        """Run every item's cell whose runs are there, and return the study that holds the items."""
+        for cell in [*self.cells.values(), *self._findings * findings]:
             with suppress(NoRuns):
                 self._run(cell)
+        return self._study
 
     def names(self) -> list[str]:
         """Every item that these runs can give."""
-        self.run_all()
-        return list(dict.fromkeys([*self.study.items, *self.study.unshown()]))
+        study = self.run_all()
+        return list(dict.fromkeys([*study.items, *study.unshown()]))
 
     def _run(self, cell: Cell) -> None:
         if cell.place not in self._failed:

@@ -94,6 +94,7 @@ def _inputs(source: Path, params: Path) -> set[tuple[Path, int, int]]:
     """The files that a report is made from, each with its time and size."""
     printed = project_file(params.parent, "data/published")
     files = [source, params, *notebooks_of(source.stem, params.parent), *PACKAGE.rglob("*.py")]
+    files += (params.parent / "build" / "tidy").glob(f"{source.stem}.parquet")
     files += printed.glob("*.csv") if printed else []
     return {(f, f.stat().st_mtime_ns, f.stat().st_size) for f in files if f.exists()}
 

@@ -88,11 +88,14 @@ def surface(runs: pd.DataFrame, *, x: str, y: str, zero: float = ZERO, **layout:
             z, label = np.log10(z), rf"$\log_{{10}}$ {label}"
         grid = np.meshgrid(means.columns.to_numpy(float), means.index.to_numpy(float))
         ax.plot_surface(*grid, z, cmap="viridis", edgecolor=".2", linewidth=0.2)
-        for axis, text in [(ax.xaxis, plain(x)), (ax.yaxis, plain(y)), (ax.zaxis, label)]:
-            axis.set(major_locator=MaxNLocator(4), major_formatter="{x:.3g}", label_text=text)
-            axis.labelpad = 0 if axis is ax.zaxis else -6
-            axis.set_tick_params(pad=0 if axis is ax.zaxis else -3, labelsize=6)
-        ax.set_box_aspect(None, zoom=0.82)  # the layout does not see the labels of a 3-D axes
+        for axis, text in [(ax.xaxis, plain(x)), (ax.yaxis, plain(y)), (ax.zaxis, "")]:
+            ticks = MaxNLocator(5, steps=[1, 2, 5])
+            axis.set(major_locator=ticks, major_formatter="{x:.3g}", label_text=text)
+            axis.labelpad = -6
+            axis.set_tick_params(pad=-3 if text else 0, labelsize=6)
+        # The layout sees no label of a 3-D axes, and the next panel would cover one at its side.
+        ax.text2D(1, 0.93, label, transform=ax.transAxes, ha="right", size=7)
+        ax.set_box_aspect(None, zoom=0.88)
     return figure
 
 

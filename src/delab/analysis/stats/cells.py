@@ -1,5 +1,6 @@
 """Statistics of cells. A cell is one algorithm on one problem, and its runs are the sample."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import copysign, inf, isclose, nan, sqrt
 
@@ -100,6 +101,8 @@ def _pairs(
     """For each problem, the cells that have their reference there, and the two samples of each."""
     rule = reference.get if isinstance(reference, Mapping) else reference
     against = {a: rule(a) if callable(rule) else rule for a in runs["algorithm"].unique()}
+    if isinstance(rule, str) and rule not in against:
+        warnings.warn(f"nothing is compared: {rule!r} is not among {list(against)}", stacklevel=3)
     for problem, group in runs[[*CELL, "run", column]].groupby(PROBLEM, sort=False):
         order = np.argsort(group["run"].to_numpy(), kind="stable")
         names, values = group["algorithm"].to_numpy()[order], group[column].to_numpy(float)[order]
