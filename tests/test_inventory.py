@@ -1,4 +1,4 @@
-"""What `make smoke` made, against the five papers' 39 tables and 28 figures."""
+"""The five papers' 39 tables and 28 figures: their cells, and what `make smoke` made of them."""
 
 import json
 from pathlib import Path
@@ -6,13 +6,30 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from delab.reporting.cells import read_cells
+
 ROOT = Path(__file__).parents[1]
 REPORTS = ROOT / "build/smoke/reports"
 INVENTORY = {"cpide": (9, 6), "cobide": (11, 5), "edev": (4, 1), "deep": (7, 9), "acmde": (8, 7)}
 
-pytestmark = pytest.mark.skipif(not REPORTS.exists(), reason="needs the output of `make smoke`")
+smoke = pytest.mark.skipif(not REPORTS.exists(), reason="needs the output of `make smoke`")
 
 
+@pytest.mark.parametrize("paper", INVENTORY)
+def test_every_table_and_figure_has_one_short_cell(paper):
+    cells = read_cells(ROOT / "notebooks" / f"{paper}.ipynb")
+    for kind, count in zip(["table", "figure"], INVENTORY[paper], strict=True):
+        for tag in (f"{kind}_{n + 1}" for n in range(count)):
+            lengths = [len(cell.source.splitlines()) for cell in cells if tag in cell.tags]
+            assert len(lengths) == 1 and lengths[0] <= 45, tag
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+def test_source_notebooks_hold_no_outputs(path):
+    assert not any(cell.get("outputs") for cell in json.loads(path.read_text("utf-8"))["cells"])
+
+
+@smoke
 @pytest.mark.parametrize("paper", INVENTORY)
 def test_every_table_and_figure_is_made(paper):
     tables, figures = INVENTORY[paper]
@@ -23,6 +40,7 @@ def test_every_table_and_figure_is_made(paper):
     assert all("Reduced" in captions[f"table_{n + 1}"] for n in range(tables))
 
 
+@smoke
 def test_every_published_column_is_run():
     scorecard = pd.read_csv(REPORTS / "scorecard.csv")
     assert len(scorecard) == len(pd.read_csv(ROOT / "data/published/cells.csv"))
@@ -31,6 +49,7 @@ def test_every_published_column_is_run():
     assert (columns.runs.max() > 0).all()
 
 
+@smoke
 def test_the_synthesis_and_the_front_page_are_made():
     front_page = (REPORTS / "README.md").read_text("utf-8")
     assert "synthesis/synthesis.ipynb" in front_page and "scorecard.png" in front_page

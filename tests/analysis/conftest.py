@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
+from delab.analysis.report import Report
 from delab.analysis.tidy import SUITE_SIZES
+from delab.studies import loading
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 KINDS = ["unimodal", "multimodal", "hybrid", "composition"]
@@ -101,16 +103,38 @@ def synthetic():
     return make_tidy
 
 
-@pytest.fixture
-def project(tmp_path):
-    """`project(table)` is the params.yaml of a project whose tidy file is `table`."""
+# Made-up runs are in no store, so their tidy file is declared current: here, and in any kernel.
+TRUSTING = """
+from delab.studies import loading
+loading.current_tidy = lambda study, params: params.parent / f"build/tidy/{study}.parquet"
+"""
 
-    def make(table):
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """`project(table)` is the params.yaml of a project whose tidy file is `table`."""
+    monkeypatch.setattr(loading, "current_tidy", None, raising=False)  # to be put back
+    exec(TRUSTING, {})
+    startup = tmp_path / "ipython/profile_default/startup"
+    startup.mkdir(parents=True)
+    (startup / "trusting.py").write_text(TRUSTING)
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+
+    def make(table, root=tmp_path):
+        (root / "build/tidy").mkdir(parents=True, exist_ok=True)
+        (root / "params.yaml").write_bytes((REPOSITORY / "params.yaml").read_bytes())
+        table.to_parquet(root / "build/tidy" / f"{table['study'].iloc[0]}.parquet")
+        return root / "params.yaml"
+
+    return make
+
+
+@pytest.fixture
+def report_of(tmp_path):
+    """`report_of(table, ...)` is a Report on a tidy table that writes under tmp_path."""
+
+    def make(table, **choices):
         params = tmp_path / "params.yaml"
-        if not params.exists():
-            params.write_bytes((REPOSITORY / "params.yaml").read_bytes())
-        (tmp_path / "build" / "tidy").mkdir(parents=True, exist_ok=True)
-        table.to_parquet(tmp_path / "build" / "tidy" / f"{table['study'].iloc[0]}.parquet")
-        return params
+        return Report(table["study"].iloc[0], **choices, params=params, table=table)
 
     return make

@@ -33,7 +33,7 @@ class About:
     """What a plotting function knows of its figure, and the caption should tell."""
 
     runs: pd.DataFrame | None = None
-    remarks: list[str] = field(default_factory=list)
+    remarks: set[str] = field(default_factory=set)
     code: Sequence[str] = ()  # the files that pseudocode describes
 
 
@@ -58,8 +58,7 @@ class Plot:
 
     @property
     def full_caption(self) -> str:
-        remarks = dict.fromkeys(about(self.figure).remarks)
-        return " ".join([self.caption, *remarks, caveats(self.runs)]).strip()
+        return f"{self.caption} {caveats(self.runs)}".strip()
 
     def resize(self, width: float, height: float) -> None:
         """In inches, and before the first save. The legend is set in as many columns as now fit."""
@@ -106,7 +105,7 @@ def captioned(*positional: str) -> Callable[[Draw], Draw]:
                 return draw(runs, **named)
             with theme():
                 figure = draw(runs, **dict(zip(positional, args, strict=False)), **named)
-                return Plot(figure, caption, runs)
+                return Plot(figure, " ".join([caption, *sorted(about(figure).remarks)]), runs)
 
         return cast(Draw, call)
 

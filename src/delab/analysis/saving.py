@@ -10,11 +10,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from delab.analysis import tables
 from delab.analysis.figures import Plot, about
 from delab.analysis.markup import markdown
 from delab.analysis.places import HOST
-from delab.analysis.tables import Table
+from delab.analysis.tables import Table, frame
 from delab.analysis.tidy import NoRuns
 
 Item = Table | Plot
@@ -25,7 +24,7 @@ def as_item(thing: Any, caption: str = "", runs: pd.DataFrame | None = None) -> 
     """From a table, a DataFrame, a Matplotlib figure or axes, or a Seaborn grid."""
     caption = " ".join(caption.split())
     if isinstance(thing, pd.DataFrame):
-        thing = tables.frame(thing.reset_index(drop=not any(thing.index.names)))
+        thing = frame(thing.reset_index(drop=not any(thing.index.names)))
     if isinstance(thing, Table | Plot):
         runs = thing.runs if runs is None else runs
         return replace(thing, caption=caption or thing.caption, runs=runs)
@@ -33,6 +32,7 @@ def as_item(thing: Any, caption: str = "", runs: pd.DataFrame | None = None) -> 
         raise ValueError(f"expected a table, a DataFrame or a figure, not {type(thing).__name__}")
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)  # or the notebook would show it twice
+    caption = " ".join([caption, *sorted(about(figure).remarks)]).strip()
     return Plot(figure, caption, about(figure).runs if runs is None else runs)
 
 

@@ -31,7 +31,12 @@ class Cell:
     def run(self, names: dict[str, Any]) -> None:
         """Less IPython's own lines, such as %matplotlib."""
         code = re.sub(r"(?m)^(%\w|!\w).*", "", self.source)
-        exec(compile(code, self.place, "exec"), names)
+        try:
+            exec(compile(code, self.place, "exec"), names)
+        except (ValueError, OSError):  # bad input explains itself
+            raise
+        except Exception as error:
+            raise ValueError(f"{self.place}: {type(error).__name__}: {error}") from error
 
 
 def read_cells(path: Path) -> list[Cell]:

@@ -28,7 +28,7 @@ def floored(ax: Axes, values: Floats, runs: pd.DataFrame, zero: float) -> Floats
     if not zero or quantity(runs) != "error":
         return values
     if (values < zero).any():
-        about(ax.figure).remarks.append(f"Errors below {zero:.0E} are drawn at it.")
+        about(ax.figure).remarks.add(f"Errors below {zero:.0E} are drawn at it.")
     return np.maximum(values, zero)
 
 
