@@ -53,7 +53,7 @@ class Study:
         self.is_full = (
             len(self.runs) == len(table)
             and own["experiment"].nunique() == len(self.protocol)
-            and not tidy.reduction(own)
+            and not tidy.caveats(own)
         )
         self._printed = {kind: self.published(kind) for kind in ("cells", "tallies")}
         self._generic: set[str] = set()
