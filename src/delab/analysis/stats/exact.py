@@ -1,0 +1,106 @@
+"""Exact two-sided tests that are right with ties, and the effect sizes that go with them.
+
+Each p is the share of all sign changes, or of all splits of the runs, whose statistic lies at least
+as far from its mean as the observed one. Doubled mid-ranks are whole numbers, so these are counted.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from delab.arrays import Floats
+
+MOST_RUNS = 200  # in both samples together; the cost of counting grows with the fourth power
+
+
+class Effect(NamedTuple):
+    size: float
+    low: float
+    high: float
+
+
+def sign(differences: ArrayLike) -> float:
+    """The sign test. Zeros are dropped."""
+    return signed_rank(np.sign(np.asarray(differences, float)))
+
+
+def signed_rank(differences: ArrayLike, *, rank_zeros: bool = False) -> float:
+    """Wilcoxon's signed-rank test. Zeros are dropped: after the ranking, with `rank_zeros`."""
+    d = np.asarray(differences, float)
+    if np.isnan(d).any():
+        return np.nan
+    d = d if rank_zeros else d[d != 0]
+    ranks = _doubled_ranks(np.abs(d))
+    smaller = min(ranks[d > 0].sum(), ranks[d < 0].sum())
+    return min(1.0, 2 * float(_signed_sums(ranks[d != 0], smaller).sum()))
+
+
+def rank_sum(a: ArrayLike, b: ArrayLike) -> float:
+    """Wilcoxon's rank-sum test; beyond `MOST_RUNS`, its normal approximation."""
+    few, many = sorted((np.asarray(a, float), np.asarray(b, float)), key=len)
+    n, both = len(few), np.concatenate([few, many])
+    if np.isnan(both).any():
+        return np.nan
+    ranks, centre = _doubled_ranks(both), n * (len(both) + 1)
+    if not (gap := abs(ranks[:n].sum() - centre)):
+        return 1.0
+    if len(both) > MOST_RUNS:
+        return float(stats.mannwhitneyu(few, many, method="asymptotic").pvalue)
+    splits = _subset_sums(tuple(np.sort(ranks)), n)
+    return float(splits[np.abs(np.arange(len(splits)) - centre) >= gap].sum() / splits.sum())
+
+
+def win_share(differences: ArrayLike, alpha: float = 0.05) -> Effect:
+    """The share of the non-zero differences that are positive, with Clopper and Pearson's interval.
+
+    The interval leaves out 1/2 just when the sign test is significant.
+    """
+    d = np.asarray(differences, float)
+    wins, losses = int((d > 0).sum()), int((d < 0).sum())
+    if not wins + losses:
+        return Effect(np.nan, 0.0, 1.0)
+    found = stats.binomtest(wins, wins + losses)
+    return Effect(found.statistic, *map(float, found.proportion_ci(1 - alpha)))
+
+
+def hodges_lehmann(differences: ArrayLike, alpha: float = 0.05) -> Effect:
+    """The median of all pairwise averages, with the interval that the signed-rank test gives.
+
+    Zeros count. Ties make the interval conservative; too few differences make it infinite.
+    """
+    d = np.asarray(differences, float)
+    averages = np.sort((d[:, None] + d)[np.triu_indices(len(d))]) / 2
+    outside = (_signed_sums(np.arange(1, len(d) + 1), len(averages)).cumsum() < alpha / 2).sum()
+    ends = np.concatenate([[-np.inf], averages, [np.inf]])[[outside, -1 - outside]]
+    return Effect(float(np.median(averages)) if len(d) else np.nan, *ends.tolist())
+
+
+def _doubled_ranks(values: Floats) -> np.ndarray:
+    ordered = np.sort(values)
+    return ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1
+
+
+def _signed_sums(ranks: np.ndarray, most: int) -> Floats:
+    """The chance of each sum up to `most`, if a fair coin says whether a rank is added."""
+    chances = np.zeros(most + 1)
+    chances[0] = 1
+    for rank in ranks:
+        chances[rank:] += chances[:-rank]
+        chances /= 2
+    return chances
+
+
+@lru_cache(maxsize=64)  # all samples without ties share one count
+def _subset_sums(ranks: tuple[int, ...], n: int) -> Floats:
+    """In how many ways `n` of the ascending ranks give each sum."""
+    ways = np.zeros((n + 1, sum(ranks[-n:]) + 1))
+    ways[0, 0] = 1
+    for i, rank in enumerate(ranks):
+        # Only these counts of ranks taken so far can still end at n, and only these sums occur.
+        first, last = max(0, n - len(ranks) + i), min(i, n - 1)
+        low, high = sum(ranks[:first]), sum(ranks[i - last : i]) + 1
+        ways[first + 1 : last + 2, low + rank : high + rank] += ways[first : last + 1, low:high]
+    return ways[n].copy()
