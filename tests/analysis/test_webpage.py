@@ -26,3 +26,12 @@ def test_every_equation_of_the_notebooks_is_set_without_a_network():
 def test_a_broken_equation_stays_text():
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("so $x^$ it is")])
     assert "so $x^$ it is" in webpage(notebook, "broken")
+
+
+def test_only_the_code_behind_prose_and_drawings_is_folded():
+    cells = [
+        nbformat.v4.new_code_cell("prose", metadata={"tags": ["finding"]}),
+        nbformat.v4.new_code_cell("save('figure_1', figure, runs=None)"),
+        nbformat.v4.new_code_cell("choices", metadata={"tags": ["table_1"]}),
+    ]
+    assert webpage(nbformat.v4.new_notebook(cells=cells), "t").count("<details") == 2

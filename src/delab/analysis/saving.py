@@ -3,6 +3,7 @@
 import inspect
 import re
 import sys
+from base64 import b64encode
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from delab.analysis.tables import Table, frame
 from delab.analysis.tidy import NoRuns
 
 Item = Table | Plot
-LONG = 45  # a table of more rows is folded away
+LONG, TALL = 45, 16  # a table of more rows, or a figure of more inches, is folded away
 
 
 def as_item(thing: Any, caption: str = "", runs: pd.DataFrame | None = None) -> Item:
@@ -70,7 +71,7 @@ def show(
     name: str = "",
     fold: bool | str | None = None,
 ) -> None:
-    """Display a table or figure in a notebook. A table may `fold` away, by default if it is long.
+    """Display a table or figure in a notebook. It may `fold` away, by default if it is long.
 
     It folds under its caption, or under `fold` if that is a text.
     """
@@ -82,15 +83,20 @@ def show(
     title = name and f"{name.replace('_', ' ').capitalize()}."
     head = title and f"**{markdown(title)}** "
     if isinstance(item, Plot):  # a light preview: the figure itself lies beside the notebook
-        display(Image(item.png(dpi=120, colours=64), alt=item.caption))
-        links = ", ".join(f"[{markdown(file)}](../{file})" for file in about(item.figure).code)
-        say(head + markdown(item.full_caption) + (links and f" The code: {links}."))
-    elif fold or (fold is None and sum(len(block.rows) for block in item.blocks) > LONG):
+        image, long = item.png(dpi=110), item.figure.get_figheight() > TALL
+        body = f"![{title}](data:image/png;base64,{b64encode(image).decode()})\n"
+    else:
+        body, long = item._repr_markdown_(), sum(len(block.rows) for block in item.blocks) > LONG
+    if long if fold is None else fold:
         line = fold if isinstance(fold, str) else f"{title} {item.full_caption}"
         line = line.replace("&", "&amp;").replace("<", "&lt;").replace("$", "&#36;")
-        say(f"<details><summary>{line}</summary>\n\n{item._repr_markdown_()}\n</details>")
+        say(f"<details><summary>{line}</summary>\n\n{body}\n</details>")
+    elif isinstance(item, Plot):
+        display(Image(image, alt=item.caption))
+        links = ", ".join(f"[{markdown(file)}](../{file})" for file in about(item.figure).code)
+        say(head + markdown(item.full_caption) + (links and f" The code: {links}."))
     else:
-        say(head + item._repr_markdown_())
+        say(head + body)
 
 
 def say(text: str, *, place: Any = None) -> Any:

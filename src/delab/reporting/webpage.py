@@ -23,11 +23,12 @@ summary { cursor: pointer; }
 math { font-size: 1.15em; }
 math[display="block"] { margin: 0.6em 0; }
 </style>"""
-# The code that only puts numbers into prose is folded away.
+# Code that only puts numbers into prose, or draws without runs, is folded away.
 _TEMPLATE = """{% extends "index.html.j2" %}
 {% block input_group %}
-{% if "finding" in cell.metadata.tags or "verdict" in cell.metadata.tags %}
-<details class="code"><summary>How these numbers are computed</summary>{{ super() }}</details>
+{% set tags = cell.metadata.tags or [] %}
+{% if "finding" in tags or "verdict" in tags or "runs=None)" in cell.source %}
+<details class="code"><summary>The code behind this</summary>{{ super() }}</details>
 {% else %}{{ super() }}{% endif %}
 {% endblock input_group %}"""
 

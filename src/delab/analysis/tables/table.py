@@ -91,11 +91,13 @@ class Table:
             )
             lines = [header, ["---"] * len(header), *rows]
             parts.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
-        return "\n\n".join([*parts, *map(markdown, self.notes)]) + "\n"
+        return "\n\n".join([*parts, markdown(" ".join(self.notes))]).strip() + "\n"
 
     def _repr_markdown_(self) -> str:
         """On a screen, a table that is too wide breaks each cell before its ±."""
-        text = self.markdown().replace("± ", "±\xa0")
+        text = re.sub(r"(?<=±) | (?=\((better|same|worse)\))", "\xa0", self.markdown())
+        if any(len(block.header) > 7 for block in self.blocks):
+            text = re.sub(r"(?<=\d)E-\d", r"<nobr>\g<0></nobr>", text)
         return re.sub(r" (?=([+−≈=?]|†\d+)( †\d+)? \|)(?<!\| )", "\xa0", text)
 
     def latex(self) -> str:
