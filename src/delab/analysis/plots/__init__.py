@@ -6,6 +6,7 @@ own `axes`, on which they leave the legend to you.
 
 from delab.analysis.drawing import arrow, box, canvas
 from delab.analysis.figures import COLUMN, WIDTH, legend, panels, plain, problem_panels
+from delab.analysis.plots.critical import critical_difference
 from delab.analysis.plots.curves import convergence, diagnostics
 from delab.analysis.plots.overall import ecdf, ranks
 from delab.analysis.plots.sweeps import heat_map, sensitivity, surface
@@ -15,6 +16,7 @@ from delab.analysis.tidy import grid_values
 
 __all__ = [
     "BLUE", "COLUMN", "GREEN", "ORANGE", "PALETTE", "RED", "WIDTH", "arrow", "box", "canvas",
-    "convergence", "diagnostics", "ecdf", "grid_values", "heat_map", "legend", "panels", "plain",
-    "problem_panels", "pseudocode", "ranks", "sensitivity", "styles", "surface", "use_theme",
+    "convergence", "critical_difference", "diagnostics", "ecdf", "grid_values", "heat_map",
+    "legend", "panels", "plain", "problem_panels", "pseudocode", "ranks", "sensitivity", "styles",
+    "surface", "use_theme",
 ]  # fmt: skip
