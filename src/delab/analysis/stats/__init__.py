@@ -13,7 +13,7 @@ from delab.analysis.stats.cells import (
     tally,
     zeroed,
 )
-from delab.analysis.stats.effects import factorial
+from delab.analysis.stats.effects import factorial, typical_effects
 from delab.analysis.stats.significance import ALPHA, RANK_SUM, SIGNED_RANK, T_TEST, Test, holm
 from delab.analysis.stats.success import ecdf, success_rates
 from delab.analysis.tidy import CELL, PROBLEM, grid_values, labels
@@ -22,5 +22,5 @@ __all__ = [
     "ALPHA", "CELL", "MARKS", "PROBLEM", "RANK_SUM", "SIGNED_RANK", "T_TEST", "UNTESTED", "ZERO",
     "Test", "after_holm", "compare", "ecdf", "effect_sizes", "factorial", "friedman", "grid_values",
     "holm", "labels", "lowest_mean", "mean_ranks", "means", "rank_pairs", "signed_ranks",
-    "success_rates", "summarise", "tally", "zeroed",
+    "success_rates", "summarise", "tally", "typical_effects", "zeroed",
 ]  # fmt: skip
