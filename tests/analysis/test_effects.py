@@ -1,4 +1,4 @@
-"""The terms of a factorial, their tests on planted effects and on none, and the diagram of mean ranks."""
+"""The terms of a factorial, tested on planted effects and on none, and the diagram of ranks."""
 
 from itertools import combinations
 
