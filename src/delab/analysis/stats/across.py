@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from delab.analysis.stats import exact
 from delab.analysis.stats.cells import ZERO, distinct, summarise, zeroed
 from delab.analysis.stats.significance import ALPHA, holm
 from delab.analysis.tidy import CELL, PROBLEM, NoRuns
@@ -36,7 +37,7 @@ def signed_ranks(means: pd.DataFrame, control: str) -> pd.DataFrame:
 
     `r_plus` sums the ranks of the problems on which the control is lower. As in the KEEL package,
     tied problems give half of their ranks to each side, and one is dropped if their number is odd.
-    `p` is two-sided, and `smallest_p` is the least that so many problems could give.
+    `p` is exact and two-sided, and `smallest_p` is the least that so many problems could give.
     """
     _check(means, control)
     rows = {}
@@ -46,7 +47,7 @@ def signed_ranks(means: pd.DataFrame, control: str) -> pd.DataFrame:
         gaps = np.delete(gaps, ties[: len(ties) % 2])
         ranks = stats.rankdata(np.abs(gaps))
         r_plus = ranks @ (1 + np.sign(gaps)) / 2
-        p = stats.wilcoxon(gaps, zero_method="zsplit").pvalue if gaps.any() else 1.0
+        p = exact.signed_rank(gaps, rank_zeros=True)
         rows[other] = (r_plus, ranks.sum() - r_plus, p, min(1.0, 2 / 2 ** len(means)))
     columns = ["r_plus", "r_minus", "p", "smallest_p"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
@@ -66,8 +67,7 @@ def friedman(
     if (columns == columns[0]).all():
         p = 1.0
     elif len(columns) == 2:  # Friedman's test is then the sign test
-        wins, losses = (int((column == 1).sum()) for column in columns)
-        p = stats.binomtest(wins, wins + losses).pvalue
+        p = exact.sign(columns[0] - columns[1])
     else:
         p = stats.friedmanchisquare(*columns).pvalue
     found = pd.DataFrame({"rank": ranks.mean().sort_values(kind="stable"), "p": float(p)})

@@ -14,6 +14,7 @@ from delab.arrays import Floats
 ZERO = 1e-8  # the CEC competitions count smaller errors as 0
 MARKS = ["better", "same", "worse"]
 UNTESTED = "untested"  # the mark where there are too few runs for any outcome to be significant
+ROUND_OFF, APPROXIMATION = "round-off", "approximation"  # what a doubtful mark rests on
 MEAN_COUNTS = ["lower_mean", "equal_mean", "higher_mean"]
 # Columns that say how cells were made, from which a table writes its notes.
 METHOD = ["outside", "reduced", "stale", "zero", "test", "alpha", "smallest_p"]
@@ -73,26 +74,49 @@ def compare(
     Adds `reference`, `p`, `mean_difference` and `mark`: better, same, worse or untested, seen from
     the row's algorithm. `test` is rank-sum, signed-rank or t-test. It is applied to the column
     `tested`, if that is another than `column`.
+
+    A mark has a `doubt` if it goes when errors are rounded to 1e-8 (round-off), or else if
+    `p_exact`, which counts every permutation, is not significant (approximation).
     """
     test, runs = by_name(test), zeroed(distinct(runs), zero)
     if not 0 < alpha < 1:
         raise ValueError(f"alpha must lie between 0 and 1, not {alpha}")
-    rows = []
-    for keys, pairs in _pairs(runs, reference, tested or column):
+    values, rows = runs[tested or column], []
+    runs = runs.assign(settled=values.mask(values == runs["error"], _settled(runs)))
+    both = _pairs(runs, reference, tested or column), _pairs(runs, reference, "settled")
+    for (keys, pairs), (_, settled) in zip(*both, strict=True):
         smallest = np.array([min(1.0, test.smallest_p(len(a), len(b))) for a, b in pairs])
-        raw, lower = zip(*(test.outcome(a, b) for a, b in pairs), strict=True)
-        # With ties, the normal approximation can undercut what any permutation could give.
-        p, least = test.adjust(np.maximum(raw, smallest)), test.adjust(smallest)
-        outcomes = [(least >= alpha) | np.isnan(p), p >= alpha, np.array(lower, bool)]
-        marks = np.select(outcomes, [UNTESTED, "same", "better"], "worse").tolist()
+        (p, marks), least = _marks(test, pairs, smallest, alpha), test.adjust(smallest)
+        sure = test.adjust(np.array([test.exact_p(*ab) for ab in pairs])) if test.exact_p else p
+        doubts = [
+            ~np.isin(marks, ["better", "worse"]),
+            marks != _marks(test, settled, smallest, alpha)[1],
+        ]
+        doubt = np.select([*doubts, sure >= alpha], ["", ROUND_OFF, APPROXIMATION], "").tolist()
         gaps = [a.mean() - b.mean() if a.mean() != b.mean() else 0.0 for a, b in pairs]  # inf ties
-        rows += [(*key, *rest) for key, *rest in zip(keys, p, marks, gaps, least, strict=True)]
-    found = pd.DataFrame(rows, columns=[*CELL, "reference", "p", "mark", *_NUMBERS[1:]])
+        results = zip(keys, p, marks.tolist(), gaps, least, sure, doubt, strict=True)
+        rows += [(*key, *rest) for key, *rest in results]
+    found = pd.DataFrame(rows, columns=[*CELL, "reference", "p", "mark", *_NUMBERS[1:], "doubt"])
     cells = summarise(runs, column, zero=zero).merge(found, how="left", on=CELL)
     return cells.astype(dict.fromkeys(_NUMBERS, float)).assign(test=test.name, alpha=alpha)
 
 
-_NUMBERS = ["p", "mean_difference", "smallest_p"]
+_NUMBERS = ["p", "mean_difference", "smallest_p", "p_exact"]
+
+
+def _marks(
+    test: Test, pairs: list[tuple[Floats, Floats]], smallest: Floats, alpha: float
+) -> tuple[Floats, np.ndarray]:
+    raw, lower = zip(*(test.outcome(a, b) for a, b in pairs), strict=True)
+    # With ties, the normal approximation can undercut what any permutation could give.
+    p = test.adjust(np.maximum(raw, smallest))
+    outcomes = [(test.adjust(smallest) >= alpha) | np.isnan(p), p >= alpha, np.array(lower, bool)]
+    return p, np.select(outcomes, [UNTESTED, "same", "better"], "worse")
+
+
+def _settled(runs: pd.DataFrame) -> list[float]:
+    """Results without their round-off: to 1e-8, and large ones to twelve digits."""
+    return [round(float(f"{error:.12g}"), 8) for error in zeroed(runs)["error"]]
 
 
 def _pairs(
@@ -119,6 +143,10 @@ def after_holm(cells: pd.DataFrame) -> pd.DataFrame:
         few = (part["mark"] == UNTESTED).any() or len(part) * part["smallest_p"].max() >= alpha
         cells.loc[part.index, "p"] = p
         cells.loc[part.index, "mark"] = UNTESTED if few else part["mark"].where(p < alpha, "same")
+        if "doubt" in part:
+            cells.loc[part.index, "p_exact"] = sure = holm(part["p_exact"].to_numpy())
+            doubt = part["doubt"].mask((sure >= alpha) & (part["doubt"] == ""), APPROXIMATION)
+            cells.loc[part.index, "doubt"] = doubt.where((p < alpha) & (not few), "")
     return cells.assign(test=cells["test"] + " with Holm's correction over the functions")
 
 

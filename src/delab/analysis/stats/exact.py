@@ -13,7 +13,7 @@ from scipy import stats
 
 from delab.arrays import Floats
 
-MOST_RUNS = 200  # in both samples together; the cost of counting grows with the fourth power
+MOST_VALUES = 200  # beyond so many, counting is slow and the normal approximation stands in
 
 
 class Effect(NamedTuple):
@@ -24,7 +24,10 @@ class Effect(NamedTuple):
 
 def sign(differences: ArrayLike) -> float:
     """The sign test. Zeros are dropped."""
-    return signed_rank(np.sign(np.asarray(differences, float)))
+    d = np.asarray(differences, float)
+    wins, losses = (d > 0).sum(), (d < 0).sum()
+    p = min(1.0, 2 * float(stats.binom.cdf(min(wins, losses), wins + losses, 0.5)))
+    return np.nan if np.isnan(d).any() else p
 
 
 def signed_rank(differences: ArrayLike, *, rank_zeros: bool = False) -> float:
@@ -34,12 +37,14 @@ def signed_rank(differences: ArrayLike, *, rank_zeros: bool = False) -> float:
         return np.nan
     d = d if rank_zeros else d[d != 0]
     ranks = _doubled_ranks(np.abs(d))
+    if np.count_nonzero(d) > MOST_VALUES:
+        return float(2 * stats.norm.sf(abs(ranks @ np.sign(d)) / np.linalg.norm(ranks[d != 0])))
     smaller = min(ranks[d > 0].sum(), ranks[d < 0].sum())
     return min(1.0, 2 * float(_signed_sums(ranks[d != 0], smaller).sum()))
 
 
 def rank_sum(a: ArrayLike, b: ArrayLike) -> float:
-    """Wilcoxon's rank-sum test; beyond `MOST_RUNS`, its normal approximation."""
+    """Wilcoxon's rank-sum test."""
     few, many = sorted((np.asarray(a, float), np.asarray(b, float)), key=len)
     n, both = len(few), np.concatenate([few, many])
     if np.isnan(both).any():
@@ -47,7 +52,7 @@ def rank_sum(a: ArrayLike, b: ArrayLike) -> float:
     ranks, centre = _doubled_ranks(both), n * (len(both) + 1)
     if not (gap := abs(ranks[:n].sum() - centre)):
         return 1.0
-    if len(both) > MOST_RUNS:
+    if len(both) > MOST_VALUES:
         return float(stats.mannwhitneyu(few, many, method="asymptotic").pvalue)
     splits = _subset_sums(tuple(np.sort(ranks)), n)
     return float(splits[np.abs(np.arange(len(splits)) - centre) >= gap].sum() / splits.sum())
@@ -62,8 +67,9 @@ def win_share(differences: ArrayLike, alpha: float = 0.05) -> Effect:
     wins, losses = int((d > 0).sum()), int((d < 0).sum())
     if not wins + losses:
         return Effect(np.nan, 0.0, 1.0)
-    found = stats.binomtest(wins, wins + losses)
-    return Effect(found.statistic, *map(float, found.proportion_ci(1 - alpha)))
+    low = stats.beta.ppf(alpha / 2, wins, losses + 1) if wins else 0
+    high = stats.beta.isf(alpha / 2, wins + 1, losses) if losses else 1
+    return Effect(wins / (wins + losses), float(low), float(high))
 
 
 def hodges_lehmann(differences: ArrayLike, alpha: float = 0.05) -> Effect:

@@ -1,4 +1,8 @@
-"""Two-sided tests between two samples, and Holm's correction."""
+"""Two-sided tests between two samples, and Holm's correction.
+
+The rank tests are those that papers use: exact for small samples, and otherwise approximate. The
+limits stand here because SciPy's own choice of method changes between its versions.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,9 +11,11 @@ from math import comb
 import numpy as np
 from scipy import stats
 
+from delab.analysis.stats import exact
 from delab.arrays import Floats
 
 ALPHA = 0.05
+FEW_RUNS, FEW_PAIRS = 8, 50
 
 
 @dataclass(frozen=True)
@@ -20,22 +26,29 @@ class Test:
     outcome: Callable[[Floats, Floats], tuple[float, bool]]  # p, and whether the first is lower
     smallest_p: Callable[[int, int], float]  # that samples of these sizes can give
     adjust: Callable[[Floats], Floats] = np.asarray  # over the comparisons on one problem
+    exact_p: Callable[[Floats, Floats], float] | None = None  # if `outcome` may approximate
 
 
 def _rank_sum(a: Floats, b: Floats) -> tuple[float, bool]:
     if np.all(np.concatenate([a, b]) == a[0]):
         return 1.0, False
-    u, p = stats.mannwhitneyu(a, b)
-    return p, u < len(a) * len(b) / 2
+    u, p = stats.mannwhitneyu(a, b, method="asymptotic")
+    return exact.rank_sum(a, b) if min(len(a), len(b)) <= FEW_RUNS else p, u < len(a) * len(b) / 2
+
+
+def _paired(a: Floats, b: Floats) -> Floats:
+    """The differences of the runs that differ."""
+    n = min(len(a), len(b))
+    differ = a[:n] != b[:n]
+    return a[:n][differ] - b[:n][differ]
 
 
 def _signed_rank(a: Floats, b: Floats) -> tuple[float, bool]:
-    n = min(len(a), len(b))
-    differ = a[:n] != b[:n]
-    if not differ.any():
-        return 1.0, False
-    d = a[:n][differ] - b[:n][differ]
-    return stats.wilcoxon(d).pvalue, np.sign(d) @ stats.rankdata(np.abs(d)) < 0
+    d = _paired(a, b)
+    ranks = np.sign(d) * stats.rankdata(np.abs(d))
+    if len(d) <= FEW_PAIRS:
+        return exact.signed_rank(d), ranks.sum() < 0
+    return 2 * stats.norm.sf(abs(ranks.sum()) / np.linalg.norm(ranks)), ranks.sum() < 0
 
 
 def _welch(a: Floats, b: Floats) -> tuple[float, bool]:
@@ -50,8 +63,15 @@ def _welch(a: Floats, b: Floats) -> tuple[float, bool]:
     return stats.ttest_ind_from_stats(*summaries, equal_var=False).pvalue, a.mean() < b.mean()
 
 
-RANK_SUM = Test("Wilcoxon's rank-sum test", _rank_sum, lambda n, m: 2 / comb(n + m, n))
-SIGNED_RANK = Test("Wilcoxon's signed-rank test", _signed_rank, lambda n, m: 2 / 2 ** min(n, m))
+RANK_SUM = Test(
+    "Wilcoxon's rank-sum test", _rank_sum, lambda n, m: 2 / comb(n + m, n), exact_p=exact.rank_sum
+)
+SIGNED_RANK = Test(
+    "Wilcoxon's signed-rank test",
+    _signed_rank,
+    lambda n, m: 2 / 2 ** min(n, m),
+    exact_p=lambda a, b: exact.signed_rank(_paired(a, b)),
+)
 T_TEST = Test("Welch's t-test", _welch, lambda n, m: float(min(n, m) < 2))
 TESTS = {"rank-sum": RANK_SUM, "signed-rank": SIGNED_RANK, "t-test": T_TEST}
 

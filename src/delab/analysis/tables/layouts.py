@@ -8,11 +8,23 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from delab.analysis.stats.cells import MARKS, MEAN_COUNTS, METHOD, UNTESTED, tally
+from delab.analysis.stats.cells import (
+    APPROXIMATION,
+    MARKS,
+    MEAN_COUNTS,
+    METHOD,
+    ROUND_OFF,
+    UNTESTED,
+    tally,
+)
 from delab.analysis.tables.table import Block, Cell, Row, Table
 from delab.analysis.tidy import named
 
 SIGNS = {"better": "+", "worse": "−", "same": "≈"}
+DOUBTS = {
+    ROUND_OFF: ("°", "the mark rests on round-off, and goes if results are rounded to 1E-08"),
+    APPROXIMATION: ("§", "the mark rests on the normal approximation, and the exact test lacks it"),
+}
 MOST_COLUMNS = 9  # of results that fit 1,280 pixels
 OPTIONS_PER_ROW = 7
 
@@ -114,6 +126,8 @@ def mean_std(
 
     usual = [plus_minus(mean, std, spec) for mean, std in cells[["mean", "std"]].to_numpy(float)]
     marks = [signs.get(mark, "") for mark in each(cells.get("mark"), "")]
+    doubts = [DOUBTS.get(doubt, [""])[0] for doubt in each(cells.get("doubt"), "")]
+    marks = [mark and mark + doubt for mark, doubt in zip(marks, doubts, strict=True)]
     flags = [f"†{n}" if n else "" for n in each(cells.get("outside"), 0)]
     texts = list(map(Cell, each(text, usual), each(bold, False).eq(True), marks, flags))
     notes = [*_method(cells, signs), *notes]
@@ -134,7 +148,9 @@ def _tally_rows(cells: pd.DataFrame, signs: Mapping[str, str]) -> dict[str, pd.S
 
 
 def _method(cells: pd.DataFrame, signs: Mapping[str, str]) -> list[str]:
-    cells = cells.reindex(columns=["algorithm", "label", "runs", "reference", "mark", *METHOD])
+    cells = cells.reindex(
+        columns=["algorithm", "label", "runs", "reference", "mark", "doubt", *METHOD]
+    )
     zero, test, alpha = cells[["zero", "test", "alpha"]].iloc[0]
     references = cells.loc[cells["algorithm"].isin(cells["reference"]), "label"].unique()
     against = references[0] if len(references) == 1 else "its reference column"
@@ -148,6 +164,9 @@ def _method(cells: pd.DataFrame, signs: Mapping[str, str]) -> list[str]:
             "a missing mark is no evidence of a tie. The last rows only count the functions on "
             f"which a column's mean is below, equal to or above that of {against}."
         )
+    for doubt, (sign, meaning) in DOUBTS.items():
+        if count := (cells["doubt"] == doubt).sum():
+            notes.append(f"{sign}: {meaning}. The tallies include {count} such.")
     if (cells["outside"] > 0).any():
         notes.append("†n: the best point of n runs lies outside the box.")
     return notes

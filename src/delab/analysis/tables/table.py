@@ -98,7 +98,7 @@ class Table:
         text = re.sub(r"(?<=±) | (?=\((better|same|worse)\))", "\xa0", self.markdown())
         if any(len(block.header) > 7 for block in self.blocks):
             text = re.sub(r"(?<=\d)E-\d", r"<nobr>\g<0></nobr>", text)
-        return re.sub(r" (?=([+−≈=?]|†\d+)( †\d+)? \|)(?<!\| )", "\xa0", text)
+        return re.sub(r" (?=([+−≈=?][°§]?|†\d+)( †\d+)? \|)(?<!\| )", "\xa0", text)
 
     def latex(self) -> str:
         """Floats to \\input. They need booktabs, and shrink to the line if graphicx is loaded."""
