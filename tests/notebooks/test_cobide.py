@@ -66,7 +66,8 @@ def test_marks_that_the_means_do_not_show(study):
     f6 = study.table("table_1").data.query("function == 'F6' and algorithm == 'jade'").iloc[0]
     assert f6["mark"] == "better" and f6["mean_difference"] > 0
     cells = study.table("table_8").data.query("algorithm == 'cobide-2' and kind == 'composition'")
-    assert (cells.query("mark != 'same'")["mean_difference"].abs() < 0.5).all()
+    for cell in cells.query("mark != 'same'").itertuples():
+        assert f"{cell.mean:.2E}" == f"{cell.mean - cell.mean_difference:.2E}"
 
 
 def test_cobide_is_slow(study):
