@@ -136,8 +136,8 @@ def test_metrics_show_a_new_grid_value(synthetic, report_of):
 def test_render_all_writes_the_generic_items_of_a_new_study(synthetic, project):
     params = project(synthetic("mine", {"e": SWEEP}))
     assert not main(["--params", str(params), "render", "mine", "all"])
-    suffixes = sorted(path.suffix for path in (params.parent / "build/render/mine").iterdir())
-    assert suffixes == sorted([".csv", ".md", ".tex", ".png", ".pdf"] * 2)
+    made = " ".join(path.name for path in (params.parent / "build/render/mine").iterdir())
+    assert all(end in made for end in ["d.csv", "ranks.tex", "convergence.pdf", "success.png"])
 
 
 def test_render_writes_one_item_in_a_chosen_size_and_format(runs, project, tmp_path):

@@ -12,7 +12,7 @@ from delab.analysis import NoRuns, generic, saving, say
 from delab.analysis.study import BESIDE
 from delab.analysis.tables import Table
 from delab.compat import is_declared
-from delab.reporting.cells import Cell, Notebook
+from delab.reporting.cells import EACH, Cell, Notebook
 
 __all__ = ["BESIDE", "Item", "NoRuns", "Report", "say"]
 Item = Callable[["Report"], saving.Item]
@@ -44,6 +44,8 @@ class Report(Notebook):
             new.save(name, item, runs=item.runs)
 
         self._names["save_declared"] = save
+        if paper:  # its own items take the place of those that any study gets
+            self.cells = {tag: cell for tag, cell in self.cells.items() if EACH not in tag}
         self.cells |= {name: Cell(f"save_declared({name!r})", (), name) for name in declared}
 
     def table(self, name: str) -> Table:

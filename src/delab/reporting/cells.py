@@ -19,6 +19,7 @@ from delab.analysis.style import theme
 from delab.analysis.tidy import NoRuns, Protocol
 
 ITEM_TAG = re.compile(r"(table|figure|algorithm)_[\w-]+")
+EACH = "_each_"  # in the tag of a cell whose items are named after the runs: table_each_ranks
 NOT_STUDIES = {"extend", "summary"}  # delab's own notebooks of these names report on no one study
 
 
@@ -112,13 +113,18 @@ class Notebook:
     def item(self, name: str) -> Item:
         """Raises `NoRuns` if its runs are not among those chosen."""
         items, tag = self._study.items, name.removesuffix(BESIDE)
-        if name not in items and tag in self.cells:
+        if name not in items and tag in self.cells and EACH not in tag:
             self._run(self.cells[tag])
             if name == tag and name not in items:
                 raise ValueError(f"the cell that is tagged {name} saves nothing of that name")
+        for each, cell in self.cells.items():
+            if name not in items and each.startswith(name.partition("_")[0] + EACH):
+                with suppress(NoRuns):
+                    self._run(cell)
         if name not in items and name not in self._generic:
             if name not in (builders := generic.items(self._study.runs)):
-                raise unknown(f"item of {self._study.name}", name, [*self.cells, *builders])
+                valid = [n for n in {**self.cells, **items, **builders} if EACH not in n]
+                raise unknown(f"item of {self._study.name}", name, valid)
             with theme():
                 self._generic[name] = builders[name]()
         return items.get(name) or self._generic[name]

@@ -25,18 +25,22 @@ def success_rates(
     """For each cell of each experiment: `successes`, their `rate`, Wilson's `low` and `high`.
 
     `expected_evals` is the expected running time: all that the runs spent before they reached the
-    target or gave up, divided by the successes. It is infinite without a success.
+    target or gave up, divided by the successes. It is infinite without a success, and NaN if a
+    run does not say when it succeeded.
     """
     runs, hits = _with_targets(runs, target)
     hit = hits[runs["target"].to_numpy()[:, None] == LADDER]
-    runs = runs.assign(success=~np.isnan(hit), spent=np.where(np.isnan(hit), runs["nfev"], hit))
+    success = ~np.isnan(hit) | (runs["error"] < runs["target"])
+    runs = runs.assign(success=success, spent=np.where(success, hit, runs["nfev"]))
     carried = {"label": "first", "target": "first", "reduced": "first", "stale": "any"}
     cells = runs.groupby(["experiment", *CELL], sort=False).agg(
         **{name: (name, how) for name, how in carried.items() if name in runs},
         runs=("success", "size"),
         successes=("success", "sum"),
         spent=("spent", "sum"),
+        timed=("spent", "count"),
     )
+    cells["spent"] = cells["spent"].where(cells.pop("timed") == cells["runs"])
     low, high = proportion_confint(cells["successes"], cells["runs"], alpha, method="wilson")
     rate, expected = cells["successes"] / cells["runs"], cells.pop("spent") / cells["successes"]
     cells = cells.assign(rate=rate, low=low.round(12), high=high.round(12), expected_evals=expected)

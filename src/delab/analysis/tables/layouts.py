@@ -181,12 +181,13 @@ def success(
         rates = rates.assign(benchmark=rates["benchmark"] + ": " + rates["experiment"])
     solved = rates[rates.groupby(["benchmark", "function"])["successes"].transform("any")]
     fastest = solved.groupby(["benchmark", "function"])["expected_evals"].transform("min")
+    costs = solved["expected_evals"].tolist()
     texts = [
         Cell(
-            f"{cell.successes}/{cell.runs}" + f" ({cell.expected_evals:,.0f})" * (cell.rate > 0),
-            bold=cell.expected_evals == least,
+            f"{cell.successes}/{cell.runs}" + f" ({cost:,.0f})" * (cost < np.inf),
+            bold=cost == least < np.inf,
         )
-        for cell, least in zip(solved.itertuples(), fastest, strict=True)
+        for cell, cost, least in zip(solved.itertuples(), costs, fastest, strict=True)
     ]
     targets = " or ".join(f"{target:.0E}" for target in rates["target"].unique())
     method = (
