@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import papermill
 import pytest
 from ruamel.yaml import YAML
@@ -84,15 +85,17 @@ def test_dvc_exp_run_computes_the_added_value_and_metrics_diff_shows_it(tmp_path
     assert "ft_init=250" in shell(difference, tmp_path)
 
 
-def test_the_extend_notebook_runs_from_its_own_folder(tmp_path):
+def test_the_extend_notebook_runs_from_its_own_folder_and_computes_only_what_is_new(tmp_path):
+    tracked = sorted((ROOT / "data/runs").iterdir())
     executed = papermill.execute_notebook(
         ROOT / "notebooks/extend.ipynb",
-        tmp_path / "extend.ipynb",
-        {"runs": 2},
+        None,
+        {"runs": 2, "store": str(tmp_path)},
         cwd=ROOT / "notebooks",
         progress_bar=False,
     )
+    # The new value and the two new methods, on three functions each; all else is stored.
+    assert sum(len(pd.read_parquet(file)) for file in tmp_path.glob("*.parquet")) == 3 * 3 * 2
+    assert sorted((ROOT / "data/runs").iterdir()) == tracked
     outputs = str([cell.get("outputs") for cell in executed.cells])
-    assert "Computed 6 runs" in outputs  # the new value on three functions
-    assert "Computed 12 runs" in outputs  # two new methods; JADE is stored
-    assert "250" in outputs and "CPI-Dither" in outputs
+    assert "=250" in outputs and "CPI-Dither" in outputs
