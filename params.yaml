@@ -289,3 +289,40 @@ studies:
         methods: [acm-shade, shade, l-shade]
         suites: [cec2014]
         dims: [30]
+
+  # Other readings of columns that do not reproduce, each on the part of its column that may choose
+  # it. The rest of the column is held out. A reading replaces the one in use if, at these 12 runs,
+  # it agrees on more cells, and is then confirmed if it agrees on no fewer of the held-out cells.
+  readings:
+    runs: 12
+    experiments:
+      cpi_hosts: # held out: CEC2014, and 50-D
+        methods:
+          - cpi-jde
+          - cpi-jde[adaptation=separate]
+          - cpi-sade[best=updated,memory=window]
+          - cpi-sade[best=updated,memory=window,adaptation=separate]
+          - cpi-sade[best=frozen,memory=window,cross_fourth=true,adaptation=separate]
+        suites: [cec2013]
+        dims: [30]
+      spi_jade: # held out here and below: the even functions, and other dimensions
+        methods: ["spi-jade[adaptation=shared]", "spi-jade[adaptation=separate]"]
+        suites: [cec2013]
+        functions: &odd [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27]
+        dims: [30]
+      evolution_path: # `anchor` contradicts DEEP's Eq. 5, so it cannot become the default
+        methods: [de/rand/1/ep, "de/rand/1/ep[path=anchor]"]
+        suites: [cec2013]
+        functions: *odd
+        dims: [30]
+      best_2: # current-to-best/1 also has two differences and the best point
+        methods: [de/best/2/bin, de/current-to-best/1/bin]
+        suites: [cec2013]
+        functions: *odd
+        dims: [30]
+      acm_sade: # the repair that fits the paper's other hosts, and the program's memory
+        methods: ["sade[memory=window]", "sade[memory=queue,repair=midpoint]"]
+        options: {operators: textbook, np: 100, epsilon: 0.001}
+        suites: [cec2017]
+        functions: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29]
+        dims: [30]

@@ -19,6 +19,8 @@ class Evolution(Optimizer):
 
     def search(self, run: Run) -> Search:
         host, frameworks = self.host, self.frameworks
+        for framework in frameworks:
+            host = framework.around(host)
         raw_mutants = any(framework.raw_mutants for framework in frameworks)
         x = run.first_points(host.np)
         pop = Population.of(run, x, (yield x), host.ties_win)

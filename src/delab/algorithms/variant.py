@@ -76,6 +76,10 @@ class Framework:
     stage: ClassVar[int]  # frameworks act in this order, whatever the order of their prefixes
     raw_mutants: ClassVar[bool] = False  # repair the finished trial only, not the mutant as well
 
+    def around(self, host: Variant) -> Variant:
+        """The variant that the generation calls: the host, or one that stands in for it."""
+        return host
+
     def start(self, pop: Population) -> None:
         """Set up its state, once the first population has been evaluated."""
 

@@ -1,15 +1,20 @@
 """CPI: a second trial for each target, crossed in the eigenbasis of a cumulative covariance.
 
 Y. Wang, Z.-Z. Liu, J. Li, H.-X. Li and G. G. Yen, Applied Soft Computing 48 (2016). The two
-trials have a mutant each but share their F and CR, which the paper leaves open.
+trials have a mutant each. The paper leaves open how they meet the host's adaptation:
+
+- `shared`: they have one F and CR, and a win of either is a success;
+- `separate`: each coordinate system has its own copy of the host, which learns only from its wins.
 """
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Literal
 
 import numpy as np
 
 from delab.algorithms.eigen import cross_in_basis, eigenvectors
+from delab.algorithms.frameworks.twins import Twins
 from delab.algorithms.methods import register
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
@@ -22,7 +27,11 @@ from delab.jit import kernel
 @dataclass
 class CPI(Framework):
     cumulative: bool = True  # False is SPI: the covariance of one generation alone
+    adaptation: Literal["shared", "separate"] = "shared"
     stage = 1
+
+    def around(self, host: Variant) -> Variant:
+        return Twins(host) if self.adaptation == "separate" else host
 
     def start(self, pop: Population) -> None:
         self.C = np.eye(pop.run.dim)
@@ -30,14 +39,20 @@ class CPI(Framework):
         self.pairs, self.eigen_better = 0, 0
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        v = host.mutate(pop, plan)  # Fig. 1, line 10; only the finished trial is repaired
-        B = eigenvectors(self.C)  # Eq. 14
-        trials.u = np.concatenate((trials.u, cross_in_basis(host, pop, plan, v, B)))  # Eqs. 15-18
+        """Eqs. 14-18. The second mutant is not repaired; the finished trial is."""
+        B = eigenvectors(self.C)
+        if isinstance(host, Twins):
+            n = self.ordinary = host.split
+            trials.u[n:] = cross_in_basis(host.twin, host.guest, host.second, trials.v[n:], B)
+        else:
+            self.ordinary = len(trials.u)
+            v = host.mutate(pop, plan)  # Fig. 1, line 10
+            trials.u = np.concatenate((trials.u, cross_in_basis(host, pop, plan, v, B)))
 
     def learn(self, pop: Population, u: Floats, fu: Floats, outcome: Outcome) -> None:
-        n = len(u) // 2
+        n = min(self.ordinary, len(u) - self.ordinary)
         self.pairs += n
-        self.eigen_better += int(np.count_nonzero(fu[n:] < fu[:n]))
+        self.eigen_better += int(np.count_nonzero(fu[-n:] < fu[:n]))
 
         NP = min(n, len(pop))
         w, NP_eff = _weights(NP)

@@ -5,6 +5,7 @@ Cybernetics 45 (2015). A host with a p-best term gets the two changes that make 
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class EvolutionPath(Framework):
     beta_max: Scale = 0.25
     alpha_sig: Scale = 0.3
     beta_sig: Scale = 0.05
+    path: Literal["step", "anchor"] = "step"  # from the last centre (Eq. 5), or from the anchor
     stage = 2
     raw_mutants = True
 
@@ -54,6 +56,8 @@ class EvolutionPath(Framework):
         self.alpha_m, self.beta_m = _adapt(
             self.alpha_m, self.beta_m, self.alpha, self.beta, outcome.won
         )
+        if self.path == "anchor":  # not the paper's
+            self.centre[:] = self.c_EP
         _follow(pop.x, pop.f.argsort()[: self.s], self.lam, self.centre, self.v_EP, self.c_EP)
 
     def diagnostics(self) -> dict[str, float]:

@@ -33,6 +33,7 @@ class SaDE(Variant):
     best: Literal["updated", "frozen"] = "updated"
     memory: Literal["queue", "window"] = "queue"  # of successful CRs; see `_take_medians`
     operators: Operators = "authors"
+    cross_fourth: bool = False  # a crossover after current-to-rand/1, as `textbook` has anyway
     repair: Repair = "redraw"
     min_np = 11
 
@@ -53,7 +54,9 @@ class SaDE(Variant):
             _take_medians(stream, self.CRm, self.good_CR, self.born, self.stored, queue, age)
         if age > 0:
             _rate_strategies(self.probability, self.successes, self.uses, self.epsilon)
-        self.strategy, F, CR = _deal(stream, self.np, self.probability, self.CRm, self.textbook)
+        self.strategy, F, CR = _deal(
+            stream, self.np, self.probability, self.CRm, self.textbook, self.cross_fourth
+        )
         return Plan(pop.everyone, F, CR)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
@@ -68,7 +71,7 @@ class SaDE(Variant):
 
 @kernel
 def _deal(
-    stream: Stream, n: int, probability: Floats, CRm: Floats, textbook: bool
+    stream: Stream, n: int, probability: Floats, CRm: Floats, textbook: bool, cross_fourth: bool
 ) -> tuple[Ints, Floats, Floats]:
     """Strategies by stochastic universal sampling, in random order, each with an F and a CR."""
     strategy, F, CR = np.empty(n, np.int64), np.empty(n), np.empty(n)
@@ -81,7 +84,7 @@ def _deal(
         strategy[i], F[i], CR[i] = k, normal(stream, 0.5, 0.3), NO_CROSSOVER
         if textbook:
             CR[i] = min(max(normal(stream, CRm[k], 0.1), 0.0), 1.0)
-        while k != CURRENT_TO_RAND_1 and not 0 <= CR[i] <= 1:
+        while (k != CURRENT_TO_RAND_1 or cross_fourth) and not 0 <= CR[i] <= 1:
             CR[i] = normal(stream, CRm[k], 0.1)
     return strategy, F, CR
 

@@ -1,0 +1,71 @@
+"""A variant and its twin on one population, each adapting to the fate of its own trials."""
+
+from copy import deepcopy
+
+import numpy as np
+
+from delab.algorithms.loop import Search
+from delab.algorithms.population import Outcome, Population
+from delab.algorithms.variant import Plan, Variant
+from delab.arrays import Floats
+
+
+class _Guest(Population):
+    """The same individuals, for the twin. Only the host reorders or drops any."""
+
+    def shuffle(self) -> None:
+        pass
+
+
+class Twins(Variant):
+    """The host's trials, then the twin's. These are left as bare mutants, for a framework."""
+
+    def __init__(self, host: Variant) -> None:
+        self.host, self.twin = host, deepcopy(host)
+        self.np, self.repair = host.np, host.repair
+        self.ties_win = host.ties_win  # type: ignore[misc]
+
+    def _admit(self, pop: Population) -> None:
+        self.guest = _Guest(*(getattr(pop, name) for name in Population.__slots__))
+
+    def start(self, pop: Population) -> None:
+        self._admit(pop)
+        self.twin.start(self.guest)
+        self.host.start(pop)
+
+    def plan(self, pop: Population) -> Plan:
+        self.first = first = self.host.plan(pop)
+        if self.guest.x is not pop.x:
+            self._admit(pop)
+        self.second = second = self.twin.plan(self.guest)
+        self.split = len(first.target)
+        join = np.concatenate
+        plan = Plan(
+            join((first.target, second.target)),
+            join((first.F, second.F)),
+            join((first.CR, second.CR)),
+        )
+        if first.F_best is not None and second.F_best is not None:
+            plan.F_best = join((first.F_best, second.F_best))
+        return plan
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        if (F_best := plan.F_best) is not None:  # EP may have changed it
+            self.first.F_best, self.second.F_best = F_best[: self.split], F_best[self.split :]
+        own = self.host.mutate(pop, self.first)
+        return np.concatenate((own, self.twin.mutate(self.guest, self.second)))
+
+    def confine(self, pop: Population, plan: Plan, v: Floats) -> None:
+        self.host.confine(pop, self.first, v[: self.split])
+
+    def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
+        own = self.host.cross(pop, self.first, x, v[: self.split])
+        return np.concatenate((own, v[self.split :]))
+
+    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+        n, tried, won, gain = self.split, outcome.tried, outcome.won, outcome.gain
+        self.twin.learn(self.guest, self.second, Outcome(tried[n:], won[n:], gain[n:]))
+        self.host.learn(pop, self.first, Outcome(tried[:n], won[:n], gain[:n]))
+
+    def interlude(self, pop: Population) -> Search | None:
+        return self.host.interlude(pop)
