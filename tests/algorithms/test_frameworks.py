@@ -7,9 +7,11 @@ from delab.algorithms.frameworks.cauchy import AdvancedCauchyMutation, CauchyMut
 from delab.algorithms.frameworks.covariance import CovarianceLearning, EigenvectorCrossover
 from delab.algorithms.frameworks.cpi import CPI
 from delab.algorithms.frameworks.ep import EvolutionPath
+from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
 from delab.algorithms.population import Outcome
 from delab.algorithms.variant import Plan, Trials, Variant
+from delab.provenance.stamp import identity
 
 
 class FixedMutant(Variant):
@@ -173,4 +175,38 @@ def test_cauchy_jumps_start_from_the_best(population, framework, bases, rates):
 
 def test_the_order_of_prefixes_does_not_matter():
     spellings = ["acm-cpi-ep-jade", "ep-acm-cpi-jade", "CPI-ACM-JADEEP[ft_init=100, np=1e2]"]
-    assert len({resolve(spelling).identity(30) for spelling in spellings}) == 1
+    assert len({identity(resolve(spelling), 30) for spelling in spellings}) == 1
+
+
+def test_each_coordinate_system_learns_only_from_its_own_wins(population):
+    pop = population(np.arange(8.0).reshape(4, 2))
+    twins = CPI(adaptation="separate").around(resolve("jade[np=4]").build(2).host)
+    twins.start(pop)
+    plan = twins.plan(pop)
+    assert list(plan.target) == [0, 1, 2, 3] * 2 and len(set(plan.CR)) == 8
+    values = np.array([-1.0, 0.5, 9, 9, 9, 0.2, 9, 9])  # target 1 is beaten twice
+    twins.learn(pop, plan, pop.select(np.zeros((8, 2)), values, plan.target, np.ones(8, bool)))
+    for host, row in [(twins.host, 0), (twins.twin, 5)]:
+        expected = [0.45 + 0.1 * plan.F[row], 0.45 + 0.1 * plan.CR[row]]
+        assert [host.mu_F, host.mu_CR] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "host", ["jde", "sade", "code", "epsde", "jso", "mpede", "edev", "saepsde", "acm-ep-shade"]
+)
+def test_separate_adaptation_keeps_points_with_their_values_on_any_host(host):
+    optimizer = resolve(f"cpi-{host}[adaptation=separate,np=60]").build(4)
+    box = np.tile([-5.0, 5.0], (4, 1))
+    result = solve(optimizer, lambda x: (x**2).sum(axis=1), box, max_evals=15_000, seed=1)
+    assert np.array_equal(optimizer.pop.f, (optimizer.pop.x**2).sum(axis=1))
+    assert optimizer.pop.f.min() == result.fun < 1e-3
+
+
+def test_the_path_from_the_anchor(population):
+    pop, ep = population(np.zeros((2, 1))), EvolutionPath(path="anchor")
+    ep.start(pop)
+    ep.prepare(pop, plan_for(pop))
+    for centre, path in [(4, 4), (6, 4), (6, 2)]:  # the anchor moves halfway: 0, 2, 4
+        pop.x[:] = centre
+        ep.learn(pop, None, None, Outcome(None, np.zeros(2, bool), None))
+        assert ep.v_EP == [path]

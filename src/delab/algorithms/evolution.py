@@ -1,6 +1,6 @@
 """The generation of differential evolution, for any variant under any frameworks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -16,6 +16,7 @@ from delab.arrays import Bools
 class Evolution(Optimizer):
     host: Variant
     frameworks: tuple[Framework, ...] = ()
+    pop: Population | None = field(default=None, init=False)
 
     def search(self, run: Run) -> Search:
         host, frameworks = self.host, self.frameworks
@@ -23,7 +24,7 @@ class Evolution(Optimizer):
             host = framework.around(host)
         raw_mutants = any(framework.raw_mutants for framework in frameworks)
         x = run.first_points(host.np)
-        pop = Population.of(run, x, (yield x), host.ties_win)
+        self.pop = pop = Population.of(run, x, (yield x), host.ties_win)
         host.start(pop)
         for framework in frameworks:
             framework.start(pop)

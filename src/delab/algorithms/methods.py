@@ -2,84 +2,26 @@
 
 import pkgutil
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
-from delab.algorithms.evolution import Evolution
 from delab.algorithms.loop import Optimizer
-from delab.algorithms.options import Value, annotations_of, checked, defaults_of, nearest, parse
-from delab.algorithms.variant import Framework, Variant
+from delab.algorithms.method import Method
+from delab.algorithms.options import TimesD, Value, annotations_of, checked, nearest, parse, times_d
+from delab.algorithms.variant import Framework, Variant, is_built_in
 
 Part = TypeVar("Part", bound=type)
 
 
-@dataclass(frozen=True)
-class Method:
-    """An algorithm, the frameworks around it, and the options that were chosen."""
-
-    name: str
-    base: str  # the name without its prefixes
-    label: str
-    reconstruction: bool  # its source is incomplete
-    core: type
-    frameworks: tuple[type[Framework], ...]
-    options: Mapping[str, Value]
-
-    @property
-    def parts(self) -> tuple[type, ...]:
-        """The classes whose code decides what this method does."""
-        engine = (Evolution,) if issubclass(self.core, Variant) else ()
-        return (self.core, *self.frameworks, *engine)
-
-    def settings(self, dim: int) -> dict[str, Value]:
-        """Every option, with its value in this dimension."""
-        chosen = dict(self.options)
-        if chosen.get("np") == "D":
-            chosen["np"] = dim
-        return self._defaults(dim) | chosen
-
-    def identity(self, dim: int) -> str:
-        """Text that is equal for equal configurations, however their ids were spelled.
-
-        Defaults belong to the code and are left out, so that adding an option renames nothing.
-        """
-        defaults = self._defaults(dim)
-        changed = [f"{k}={v}" for k, v in sorted(self.settings(dim).items()) if v != defaults[k]]
-        classes = "+".join(part.__name__ for part in (self.core, *self.frameworks))
-        owner = "" if _is_built_in(self.core) else f"{self.base}:"
-        return f"{owner}{classes}[{','.join(changed)}]"
-
-    def build(self, dim: int) -> Optimizer:
-        """A fresh optimiser, for one run."""
-        settings = self.settings(dim)
-        core, *frameworks = (
-            part(**{name: settings[name] for name in annotations_of(part)})
-            for part in (self.core, *self.frameworks)
-        )
-        return Evolution(core, tuple(frameworks)) if isinstance(core, Variant) else core
-
-    def check(self, dim: int, max_evals: int) -> None:
-        optimizer = self.build(dim)
-        core = optimizer.host if isinstance(optimizer, Evolution) else optimizer
-        size, least = self.settings(dim).get("np"), getattr(core, "min_np", 1)
-        if isinstance(size, int) and size < least:
-            raise ValueError(f"{self.name} needs a population of at least {least}, not np={size}")
-        if max_evals < (first := optimizer.first_batch()):
-            raise ValueError(
-                f"a budget of {max_evals} evaluations is less than the first population of "
-                f"{self.name} ({first}): raise max_evals or lower np"
-            )
-
-    def _defaults(self, dim: int) -> dict[str, Value]:
-        parts = (self.core, *self.frameworks)
-        return {name: value for part in parts for name, value in defaults_of(part, dim).items()}
-
-
 _METHODS: dict[str, Method] = {}
 _PREFIXES: dict[str, type[Framework]] = {}
+_OWNERS: dict[str, tuple[ModuleType | None, type]] = {}  # who registered each id of a user
 
 
 def register(
@@ -106,21 +48,15 @@ def register(
     return decorate
 
 
-def _is_built_in(part: type) -> bool:
-    return part.__module__.startswith("delab.")
-
-
 def _check_registration(name: str, part: type) -> None:
     if not hasattr(part, "__dataclass_fields__"):
         raise ValueError(f"{part.__name__} must be a dataclass: put @dataclass under @register")
-    if _is_built_in(part):
+    if is_built_in(part):
         return
     _import_built_ins()
     if not re.fullmatch(r"[a-z][a-z0-9/_.+-]*", name):
         raise ValueError(f"method id {name!r} must be a letter, then letters, digits or / _ . + -")
-    if name.startswith(tuple(_PREFIXES)) or (
-        name in _METHODS and _is_built_in(_METHODS[name].core)
-    ):
+    if name.startswith(tuple(_PREFIXES)) or (name in _METHODS and is_built_in(_METHODS[name].core)):
         raise ValueError(f"method id {name!r} is taken by a built-in method or prefix")
     options = annotations_of(part)
     if not issubclass(part, Variant | Optimizer):
@@ -130,6 +66,23 @@ def _check_registration(name: str, part: type) -> None:
     for option in options:
         if not hasattr(part, option):
             raise ValueError(f"option {option} of {part.__name__} needs a plain default value")
+        if [each.lower() for each in options].count(option.lower()) > 1:
+            raise ValueError(f"{part.__name__} has two options {option} that differ only in case")
+    _claim(name, part)
+
+
+def _claim(name: str, part: type) -> None:
+    """An id has one class. A file that is loaded again, or a notebook, may redefine it."""
+    module = sys.modules.get(part.__module__)
+    holder, held = _OWNERS.get(name, (None, part))
+    files = [Path(getattr(each, "__file__", "")).name for each in (holder, module)]
+    alive = name in _METHODS and all(files) and sys.modules.get(held.__module__) is holder
+    if alive and (files[0], held.__qualname__) != (files[1], part.__qualname__):
+        raise ValueError(
+            f"method id {name!r} is registered twice: for {held.__name__} in {files[0]} and for "
+            f"{part.__name__} in {files[1]}. Give one of them another id"
+        )
+    _OWNERS[name] = module, part
 
 
 @cache
@@ -166,22 +119,26 @@ def resolve(text: str, defaults: Mapping[str, Any] | None = None) -> Method:
     """The method that an id names. Options in its brackets override `defaults`."""
     name, bracketed = split_id(text)
     method = _stacked(name)
-    annotations = {
-        option: annotation
-        for part in (method.core, *method.frameworks)
-        for option, annotation in annotations_of(part).items()
-    }
-    chosen = {**method.options, **{k.lower(): v for k, v in (defaults or {}).items()}, **bracketed}
-    options: dict[str, Value] = {}
+    annotations = method.annotations
+    fields = {option.lower(): option for option in annotations}
+    layers = [_suited(method), method.options, defaults or {}, bracketed]
+    chosen = {option.lower(): value for layer in layers for option, value in layer.items()}
+    options: dict[str, Value | TimesD] = {}
     for option, value in chosen.items():
-        if option not in annotations:
+        if option not in fields:
             raise ValueError(
                 f"{name} has no option {option!r}{nearest(option, annotations)} "
                 f"Its options are {', '.join(annotations)}."
             )
-        is_dim = option == "np" and value in ("D", "d")
-        options[option] = "D" if is_dim else checked(option, value, annotations[option])
+        field = fields[option]
+        kind = annotations[field]
+        options[field] = times_d(value, kind) or checked(field, value, kind)
     return replace(method, options=options)
+
+
+def _suited(method: Method) -> dict[str, Value]:
+    suited = (part.suited_to(method.core) for part in method.frameworks)
+    return {option: value for options in suited for option, value in options.items()}
 
 
 def _stacked(name: str) -> Method:
@@ -205,5 +162,11 @@ def _stacked(name: str) -> Method:
                 f"{name} cannot work: {host.name} already has {other.__name__}, "
                 f"which takes the same step as {prefix}"
             )
+    taken = {option.lower() for option in host.annotations}
+    if clash := sorted(taken & set(host.options_of(framework))):
+        raise ValueError(
+            f"{name} cannot work: {host.name} and {prefix} both have an option {clash[0]!r}. "
+            f"Rename the one in {host.core.__name__}"
+        )
     frameworks = tuple(sorted((*host.frameworks, framework), key=lambda part: part.stage))
     return replace(host, name=name, label=prefix.upper() + host.label, frameworks=frameworks)

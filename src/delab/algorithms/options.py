@@ -1,13 +1,18 @@
 """An algorithm's options: its dataclass fields, checked against their annotations."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from functools import cache
-from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 Value = bool | int | float | str
+
+# What SciPy and the papers call them.
+_SYNONYMS = {"popsize": "np", "pop_size": "np", "population": "np", "population_size": "np"}
+_SYNONYMS |= {"n": "np", "mutation": "f", "recombination": "cr"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,21 @@ class Between:
 Share = Annotated[float, Between(0, 1)]
 Scale = Annotated[float, Between(0, 1e6)]
 Count = Annotated[int, Between(1, 1e6)]
+
+
+class TimesD(NamedTuple):
+    """A multiple of the dimension."""
+
+    factor: float
+
+
+def times_d(value: Any, annotation: Any) -> TimesD | None:
+    """What `D`, `5*D`, `5D` or `D*5` spells, for an option that is a number."""
+    kind = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+    factor = r"(\d+\.?\d*|\.\d+)"
+    pattern = rf"(?:{factor}[*x×·]?)?d|d[*x×·]{factor}"
+    found = kind in (int, float) and re.fullmatch(pattern, str(value).lower().replace(" ", ""))
+    return TimesD(float(found[1] or found[2] or 1)) if found else None
 
 
 def by_dim(rule: Callable[[int], Value]) -> Any:
@@ -69,7 +89,11 @@ def checked(name: str, value: Any, annotation: Any) -> Value:
         return parse(str(given).lower())
     if annotation is bool:
         if not isinstance(given, bool):
-            raise ValueError(f"option {name} must be true or false, not {value!r}")
+            meant = {"yes": "true", "on": "true", "no": "false", "off": "false"}.get(
+                str(value).lower()
+            )
+            hint = f"; write {name}: {meant}" if meant else ""
+            raise ValueError(f"option {name} must be true or false, not {value!r}{hint}")
         return given
     if annotation not in (int, float):
         raise ValueError(f"option {name} must be annotated as int, float, bool, str or Literal")
@@ -88,4 +112,7 @@ def checked(name: str, value: Any, annotation: Any) -> Value:
 
 def nearest(name: str, valid: Iterable[str]) -> str:
     """The end of a message about an unknown name."""
-    return "".join(f"; did you mean {n!r}?" for n in get_close_matches(name, list(valid), 1, 0))
+    if (meant := _SYNONYMS.get(name)) in (valid := list(valid)):
+        counts = " It counts individuals: SciPy's popsize=15 is np=15*D." * (meant == "np")
+        return f"; did you mean {meant!r}?{counts}"
+    return "".join(f"; did you mean {n!r}?" for n in get_close_matches(name, valid, 1, 0))

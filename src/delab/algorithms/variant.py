@@ -1,12 +1,16 @@
 """What a DE variant and a framework must provide."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from delab.algorithms.loop import Search
 from delab.algorithms.operators import Repair, binomial, repair
 from delab.algorithms.population import Outcome, Population
 from delab.arrays import Bools, Floats, Ints
+
+
+def is_built_in(part: type) -> bool:
+    return part.__module__.startswith("delab.")
 
 
 @dataclass(slots=True)
@@ -47,7 +51,7 @@ class Variant:
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
         """Cross x[plan.target] with v. Both may be given in a rotated basis."""
-        return binomial(pop.run.stream, x, plan.target, v, plan.CR, True)
+        return binomial(pop.run.stream, x, plan.target, v, plan.CR[:], True)  # a ForAll too
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         """Adapt, after selection."""
@@ -75,6 +79,13 @@ class Framework:
 
     stage: ClassVar[int]  # frameworks act in this order, whatever the order of their prefixes
     raw_mutants: ClassVar[bool] = False  # repair the finished trial only, not the mutant as well
+    # Options that came after a release, which a plugin's own option of that name keeps for itself.
+    yields: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def suited_to(cls, host: type) -> dict[str, Any]:
+        """Options whose default is another for this host."""
+        return {}
 
     def around(self, host: Variant) -> Variant:
         """The variant that the generation calls: the host, or one that stands in for it."""

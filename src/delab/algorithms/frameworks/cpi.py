@@ -28,7 +28,7 @@ from delab.jit import kernel
 class CPI(Framework):
     cumulative: bool = True  # False is SPI: the covariance of one generation alone
     adaptation: Literal["shared", "separate"] = "shared"
-    stage = 1
+    stage, yields = 1, ("adaptation",)
 
     def around(self, host: Variant) -> Variant:
         return Twins(host) if self.adaptation == "separate" else host
@@ -42,15 +42,14 @@ class CPI(Framework):
         """Eqs. 14-18. The second mutant is not repaired; the finished trial is."""
         B = eigenvectors(self.C)
         if isinstance(host, Twins):
-            n = self.ordinary = host.split
+            n = host.split
             trials.u[n:] = cross_in_basis(host.twin, host.guest, host.second, trials.v[n:], B)
         else:
-            self.ordinary = len(trials.u)
             v = host.mutate(pop, plan)  # Fig. 1, line 10
             trials.u = np.concatenate((trials.u, cross_in_basis(host, pop, plan, v, B)))
 
     def learn(self, pop: Population, u: Floats, fu: Floats, outcome: Outcome) -> None:
-        n = min(self.ordinary, len(u) - self.ordinary)
+        n = len(u) // 2
         self.pairs += n
         self.eigen_better += int(np.count_nonzero(fu[-n:] < fu[:n]))
 

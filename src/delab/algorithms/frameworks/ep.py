@@ -30,7 +30,7 @@ class EvolutionPath(Framework):
     alpha_sig: Scale = 0.3
     beta_sig: Scale = 0.05
     path: Literal["step", "anchor"] = "step"  # from the last centre (Eq. 5), or from the anchor
-    stage = 2
+    stage, yields = 2, ("path",)
     raw_mutants = True
 
     def start(self, pop: Population) -> None:

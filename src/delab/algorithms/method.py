@@ -1,0 +1,83 @@
+"""A method: an algorithm, the frameworks around it, and the options that were chosen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from delab.algorithms.checked import Checked
+from delab.algorithms.evolution import Evolution
+from delab.algorithms.loop import Optimizer
+from delab.algorithms.options import TimesD, Value, annotations_of, checked, defaults_of
+from delab.algorithms.rehearsal import rehearse
+from delab.algorithms.variant import Framework, Variant, is_built_in
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    base: str  # the name without its prefixes
+    label: str
+    reconstruction: bool  # its source is incomplete
+    core: type
+    frameworks: tuple[type[Framework], ...]
+    options: Mapping[str, Value | TimesD]
+
+    @property
+    def parts(self) -> tuple[type, ...]:
+        """The classes whose code decides what this method does."""
+        engine: tuple[type, ...] = (Evolution,) if is_built_in(self.core) else (Evolution, Checked)
+        return (self.core, *self.frameworks, *engine * issubclass(self.core, Variant))
+
+    def options_of(self, part: type) -> dict[str, Any]:
+        """A part's options with their annotations, less those that it leaves to its host."""
+        left = set(getattr(part, "yields", ())) & set(annotations_of(self.core))
+        return {name: kind for name, kind in annotations_of(part).items() if name not in left}
+
+    @property
+    def annotations(self) -> dict[str, Any]:
+        parts = (self.core, *self.frameworks)
+        return {name: kind for part in parts for name, kind in self.options_of(part).items()}
+
+    def defaults(self, dim: int) -> dict[str, Value]:
+        parts = (self.core, *self.frameworks)
+        return {name: defaults_of(p, dim)[name] for p in parts for name in self.options_of(p)}
+
+    def settings(self, dim: int) -> dict[str, Value]:
+        """Every option, with its value in this dimension."""
+        settings = self.defaults(dim)
+        for name, value in self.options.items():
+            if isinstance(value, TimesD):
+                value = checked(name, round(value.factor * dim, 9), self.annotations[name])
+            settings[name] = value
+        return settings
+
+    def build(self, dim: int) -> Optimizer:
+        """A fresh optimiser, for one run."""
+        settings = self.settings(dim)
+        core, *frameworks = (
+            part(**{name: settings[name] for name in self.options_of(part)})
+            for part in (self.core, *self.frameworks)
+        )
+        if not isinstance(core, Variant):
+            return core
+        if not is_built_in(self.core):
+            core = Checked(core, self.base, not frameworks, partial(self.rehearse, dim))
+        return Evolution(core, tuple(frameworks))
+
+    def rehearse(self, dim: int) -> None:
+        """Refuse a user's algorithm that does not give the same run from the same seed."""
+        if not is_built_in(self.core):
+            rehearse(self.base, (self.core, str(self.settings(dim))), partial(self.build, dim), dim)
+
+    def check(self, dim: int, max_evals: int) -> None:
+        optimizer = self.build(dim)
+        core = optimizer.host if isinstance(optimizer, Evolution) else optimizer
+        size, least = self.settings(dim).get("np"), getattr(core, "min_np", 1)
+        if isinstance(size, int) and size < least:
+            raise ValueError(f"{self.name} needs a population of at least {least}, not np={size}")
+        if max_evals < (first := optimizer.first_batch()):
+            raise ValueError(
+                f"a budget of {max_evals} evaluations is less than the first population of "
+                f"{self.name} ({first}): raise max_evals or lower np"
+            )
