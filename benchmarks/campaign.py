@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from delab.algorithms.methods import resolve
-from delab.experiments.measure import measure
+from delab.store.measure import measure
 from delab.store.stock import Stock
 from delab.studies.project import Project, Scope
 

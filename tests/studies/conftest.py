@@ -12,8 +12,8 @@ from ruamel.yaml import YAML
 
 from delab import load_runs
 from delab.algorithms import methods
-from delab.cli import keeping, main, running
-from delab.execution import experiment, worker
+from delab.cli import main, running
+from delab.execution import experiment, replaying, worker
 from delab.paths import PACKAGE
 from delab.store.folder import Store
 from delab.studies import plugins
@@ -180,7 +180,7 @@ def lab(tmp_path, monkeypatch, capsys):
     real_pool = running.LocalPool
 
     def use(pool):
-        for module in (running, keeping, experiment):
+        for module in (running, replaying, experiment):
             monkeypatch.setattr(module, "LocalPool", pool)
 
     use(InlinePool)

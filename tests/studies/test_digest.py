@@ -12,11 +12,11 @@ import platformdirs
 import pytest
 
 from delab.algorithms.methods import method_ids, resolve
-from delab.experiments import measure
 from delab.paths import PACKAGE
 from delab.problems import SUITES, suite
 from delab.provenance.digest import Code, package_sources
 from delab.provenance.stamp import method_roots, suite_roots
+from delab.store import measure
 
 TOY = {
     "main": '''

@@ -6,10 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from delab.cli import running
-from delab.provenance import equate, replay
+import delab
+from delab.provenance import replay
 from delab.store.folder import SCHEMA
 from delab.store.stock import Stock
+from delab.studies.loading import current_tidy
 from delab.studies.project import Project
 
 
@@ -38,7 +39,7 @@ def test_the_sample_is_bounded_and_takes_the_algorithms_in_turn(lab):
     rewrite(lab, lambda run: {"seconds": 10})
     project = Project()
     chosen = replay.sample(project.cells(), Stock.of(project.store), seconds=45)
-    assert sorted(task.cell.algorithm for task, _ in chosen) == ["jade", "jade", "my-de", "my-de"]
+    assert sorted(cell.algorithm for cell, _ in chosen) == ["jade", "jade", "my-de", "my-de"]
 
 
 @pytest.mark.parametrize(("factor", "faults"), [(1, 0), (100, 1)])
@@ -55,8 +56,7 @@ def test_runs_that_part_ways_pass_unless_one_side_is_better(factor, faults):
 
 
 @pytest.fixture
-def committed(lab, monkeypatch):
-    monkeypatch.setattr(equate, "LocalPool", running.LocalPool)
+def committed(lab):
     lab.declare(methods=["jade", "my-de", "cpi-my-de"], functions=[1, 2, 11])
     lab.git("init")
     lab.git("add", ".")
@@ -71,7 +71,7 @@ def test_refactorings_keep_their_runs(committed):
     for old, new in [("(b - c)", "(-c + b)"), ("(-c + b)", "np.subtract(b, c)")]:
         lab.edit(old, new)
         assert "18 of the missing runs are stale" in lab("plan")
-        assert "3 of 3 runs are bit-identical" in lab("equate")
+        assert "18 of 18 runs are bit-identical" in lab("equate")
         lab.git("commit", "-am", "refactor")
         assert "Computed 0 runs" in lab("run")
     assert "Removed 0 stale" in lab("prune") and "Verified" in lab("verify")
@@ -90,9 +90,76 @@ def test_only_the_code_that_made_the_runs_can_vouch_for_them(committed):
     lab.edit("0.9", "0.8")
     lab.git("commit", "-am", "change")
     lab.edit("(b - c)", "(-c + b)")
-    assert f"made at or just after: {commit}" in lab("equate", code=1)
+    assert f"made at or just after: {commit}" in lab("equate HEAD", code=1)
+    assert "my-de differs" in lab("equate", code=1)
     assert "cannot take the old code from 'nowhere'" in lab("equate nowhere", code=1)
     assert not lab.store.equivalences()
+
+
+def test_without_git_each_method_is_held_against_what_is_stored(lab):
+    lab.declare(methods=["jade", "my-de", "my-de[fault=prints]", "cpi-my-de"])
+    lab("run")
+    lab.edit("class MyDE", "class Renamed")
+    lab.edit('print("{chatter")', "pop.run.rng.random()")
+    assert "18 of the missing runs are stale" in lab("plan")
+    text = lab("equate", code=1)
+    assert "my-de[fault=prints] differs" in text and "6 runs remain stale" in text
+    runs = delab.load_runs("s", stale=True)
+    assert len(runs) == 24 and set(runs[runs["stale"]]["algorithm"]) == {"my-de[fault=prints]"}
+
+
+def test_another_machine_vouches_only_for_runs_that_it_repeats(lab):
+    lab("run")
+    rewrite(lab, lambda run: {"machine": "another", "error": np.nextafter(run["error"], 0)})
+    lab.edit("(b - c)", "(-c + b)")
+    text = lab("equate", code=1)
+    assert "cannot tell for my-de" in text and "machines differ too much (stored on another" in text
+    assert not lab.store.equivalences()
+    rewrite(lab, lambda run: {"error": np.nextafter(run["error"], np.inf)})
+    assert "No stored run is stale" in lab("equate")
+
+
+def test_an_edit_to_the_loop_keeps_just_the_runs_that_it_does_not_reach(lab):
+    lab.declare(methods=["my-guess", "my-de"], suites="cec2011", functions="fm_sound", dims=None)
+    lab("run")
+    source = lab.copy_of_delab()
+
+    def equate():
+        process = lab.spawn("delab", "equate", "--workers", "1", PYTHONPATH=str(source))
+        return process.communicate()[0]
+
+    lab.edit("beyond_budget", "excess", source / "delab/algorithms/loop.py")
+    assert "6 of 6 runs are bit-identical" in (text := equate()) and "No stored run is" in text
+    # 1000 evaluations are whole batches of my-guess, but not of my-de.
+    real = "        run.nfev += len(values) + (excess > 0)\n"
+    lab.edit("        run.nfev += len(values)\n", real, source / "delab/algorithms/loop.py")
+    assert "my-de differs" in (text := equate()) and "3 runs remain stale" in text
+
+
+def test_stale_runs_open_whatever_became_of_the_plugin(lab):
+    lab("run")
+    errors = sorted(delab.load_runs("s")["error"])
+    lab.edit("0.9", "0.8")
+    lab.declare({"runs": 4})
+    with pytest.raises(ValueError, match="missing or stale"):
+        delab.load_runs("s")
+    runs = delab.load_runs("s", stale=True)
+    assert sorted(runs["error"]) == errors and set(runs["reduced"]) == {"3 of 4 runs"}
+    assert list(runs["stale"]) == list(runs["algorithm"] == "my-de")
+    lab.plugin.unlink()
+    with pytest.warns(UserWarning, match="no file my_de.py"):
+        runs = delab.load_runs("s", stale=True)
+    assert sorted(runs["error"]) == errors and runs["stale"].all()
+    with pytest.raises(ValueError, match="unknown study"):
+        delab.load_runs("t", stale=True)
+
+
+def test_a_collected_table_is_not_used_once_its_code_has_changed(lab):
+    lab("run")
+    lab("collect s")
+    assert current_tidy("s", lab.params) == lab.root / "build/tidy/s.parquet"
+    lab.edit("0.9", "0.8")
+    assert current_tidy("s", lab.params) is None
 
 
 def test_mending_one_problem_of_a_suite_costs_only_its_runs(lab):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import delab
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
-from delab.experiments import measure
+from delab.store import measure
 from delab.store.stock import Stock
 from delab.studies.plan import make_plan
 from delab.studies.project import Project, Scope

@@ -94,8 +94,10 @@ def make_parser() -> ArgumentParser:
         f"{_SELECTORS} --workers --seconds --log",
     )
     add("running.collect", "write a study's runs as one tidy table", f"{_SELECTORS} --output")
-    equate = add("keeping.equate", "keep stale runs if old and new code agree", "--store --workers")
-    equate.add_argument("revision", nargs="?", default="HEAD", help="the old code (default: HEAD)")
+    equate = add(
+        "keeping.equate", "keep stale runs if old and new code agree", "--store --workers --seconds"
+    )
+    equate.add_argument("revision", nargs="?", help="the old code in git (default: HEAD, or none)")
     add("keeping.prune", "remove stale and duplicate runs", "--store --unused --dry-run")
     add_commands(commands)
 

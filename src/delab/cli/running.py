@@ -10,7 +10,6 @@ from typing import Any
 from delab.cli.common import FAILED, INTERRUPTED, OUT_OF_TIME, conclude, open_project
 from delab.execution.pool import LocalPool, cores
 from delab.execution.runner import Outcome, check_hours, check_starts, compute, fetch_data
-from delab.store.tidy import write_tidy
 from delab.studies import loading
 from delab.studies.plan import Plan, duration, make_plan
 from delab.studies.project import Project
@@ -87,9 +86,6 @@ def _summary(work: Plan, outcome: Outcome) -> tuple[list[str], int]:
 
 def collect(args: Namespace) -> int:
     project, scope = open_project(args)
-    table = loading.collect(project, scope)
-    study = args.names[0].partition("/")[0]
-    file = args.output or project.root / "build" / "tidy" / f"{study}.parquet"
-    write_tidy(table, file)
-    print(f"Wrote {len(table):,} runs to {file}")
+    count, file = loading.collect(project, scope, args.output)
+    print(f"Wrote {count:,} runs to {file}")
     return 0

@@ -1,6 +1,5 @@
 """An experiment that is declared in Python, as in a notebook, and not in params.yaml."""
 
-import json
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -17,7 +16,7 @@ from delab.execution.runner import check_hours, check_starts, compute, fetch_dat
 from delab.store.cell import Cell
 from delab.store.folder import Store
 from delab.store.stock import Stock
-from delab.store.tidy import tidy_table
+from delab.store.tidy import as_frame, tidy_table
 from delab.studies.cells import MAX_CELLS
 from delab.studies.params import Study, read_experiment
 from delab.studies.plan import make_plan
@@ -93,13 +92,7 @@ def run_experiment(
     if make_plan(project, Scope(), cells, stock).tasks:
         _compute_missing(project, cells, workers)
         stock = project.stock()
-    table = tidy_table(cells, stock, "delab.run_experiment")
-    frame = table.to_pandas()
-    frame["diagnostics"] = [
-        each and {name: np.array(values) for name, values in json.loads(each).items()}
-        for each in table["diagnostics"].to_pylist()
-    ]
-    return frame
+    return as_frame(tidy_table(cells, stock, "delab.run_experiment"))
 
 
 def _compute_missing(project: Project, cells: list[Cell], workers: int) -> None:

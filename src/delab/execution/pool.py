@@ -47,6 +47,8 @@ class LocalPool:
         self._own = threading.local()
         self._processes: list[subprocess.Popen[str]] = []
         self._closed = False
+        early = (source / "delab" / "experiments" / "worker.py").exists()  # the first release
+        self._worker = f"delab.{'experiments' if early else 'execution'}.worker"
         path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
         self._environment = os.environ | dict.fromkeys(_THREAD_SETTINGS, "1")
         self._environment |= {"PYTHONPATH": path, "DELAB_CEC_DIR": str(cec_dir())}
@@ -59,7 +61,7 @@ class LocalPool:
 
     def _launch(self) -> subprocess.Popen[str] | None:
         process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", "delab.execution.worker"],
+            [sys.executable, "-P", "-m", self._worker],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

@@ -26,9 +26,9 @@ from numba.core import event
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from delab.algorithms.methods import resolve
-from delab.experiments.measure import Job, measure
 from delab.provenance.digest import Code, computing_modules, package_sources
 from delab.provenance.stamp import stamp
+from delab.store.measure import Job, measure
 from delab.studies.plugins import explain, load_plugins
 
 Message = dict[str, Any]
@@ -147,6 +147,7 @@ def answer(request: Message, replies: int | None = None) -> Message:
             _limited(request.get("run_limit"), replies),
             event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()),
         ):
+            method.rehearse(job.dim)
             return reply | measure(method, job) | {"seconds": stopwatch.seconds()}
     except (Exception, SystemExit) as error:
         return {"failure": explain(error)}

@@ -19,6 +19,8 @@ Name = tuple[str, str]  # a module, and a name at its top level
 _COMPUTING = ("delab.algorithms", "delab.problems")
 # These decide where files are kept or come from, not what they hold.
 _OPAQUE = {"delab.paths", ("delab.jit", "_cache_folder"), ("delab.problems.data", "_download")}
+_OPAQUE |= {("delab.algorithms.checked", "Checked")}  # only plugins run it, and it is their root
+_OPAQUE |= {"delab.algorithms.rehearsal"}
 _SUITE_LOOKUP = ("delab.problems", "suite")  # its callers name the one suite that they need
 _IMPORTERS = {"import_module", "__import__"}
 _REFLECTION = {"globals", "eval", "exec"}
@@ -39,9 +41,15 @@ def computing_modules(sources: Iterable[str]) -> list[str]:
 
 
 class Code:
-    """A snapshot of source text, by module name."""
+    """A snapshot of source text, by module name.
 
-    def __init__(self, sources: Mapping[str, str]) -> None:
+    Code that is not the running code needs `served`: where each name of `delab` itself is defined.
+    """
+
+    def __init__(
+        self, sources: Mapping[str, str], served: Mapping[str, Name] | None = None
+    ) -> None:
+        self._served = served or {}
         self._sources = {name.removesuffix(".__init__"): text for name, text in sources.items()}
         self._packages = {name.rpartition(".")[0] for name in sources if "." in name}
         self._definitions: dict[Name, tuple[str, set[Name]]] = {}
@@ -134,6 +142,8 @@ class Code:
         """Only the running module knows what its `__getattr__` returns."""
         if "__getattr__" not in self._module(module).definitions:
             return set()
+        if module == "delab" and (home := self._served.get(name)) and home[0] in self._sources:
+            return self._lookup(home[0], home[1:])
         served = getattr(sys.modules.get(module), name, None)
         origin = getattr(served, "__module__", None)
         if origin in self._sources and origin != module:

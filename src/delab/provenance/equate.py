@@ -1,151 +1,171 @@
-"""Showing that changed code behaves as the old did, so that its stored runs stay valid."""
+"""Showing that changed code behaves as the old did, so that its stored runs stay valid.
 
-import io
+A sample of the stale runs is made again. Each is held against a run of the old code on this
+machine, where git has that code, and otherwise against what is stored.
+"""
+
 import random
-import zipfile
-from collections.abc import Iterable, Mapping
-from contextlib import closing, suppress
-from importlib.util import decode_source
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
-from tqdm import tqdm
+import numpy as np
 
-from delab.execution.pool import LocalPool, Message, Pool, replies
-from delab.execution.runner import check_stamp, fetch_data
-from delab.paths import PACKAGE
-from delab.provenance.git import git
-from delab.provenance.replay import same_result
+from delab.provenance.replay import TOLERANCE, Compute, Result, check_made_by, same_result
 from delab.store.cell import Cell, Stamp
 from delab.store.folder import Equivalence
+from delab.store.measure import Job
 from delab.store.stock import Stock
-from delab.studies.params import read_params
-from delab.studies.plugins import Plugins
-from delab.studies.project import Project
+
+MAX_SAMPLE = 2_000
+SECOND_LOOK = 8  # runs of each method that seems untouched by an edit which changed another
+
+Verdict = Literal["same", "differs", "fails", "cannot tell"]
 
 
-class Change(NamedTuple):
-    """A cell whose stale runs were made by the old code, and that code's stamp."""
+class Trial(NamedTuple):
+    """A stale run, and the stamp of the code that made it."""
 
     cell: Cell
     old: Stamp
+    run: int
+    row: int
+
+    @property
+    def method(self) -> Equivalence:
+        return self.cell.stamp.method, self.old.method_code, self.cell.stamp.method_code
+
+    @property
+    def problem(self) -> Equivalence:
+        return self.cell.problem, self.old.problem_code, self.cell.stamp.problem_code
 
 
-def _old_package(project: Project, revision: str, folder: Path) -> Path:
-    """The folder that holds the revision's delab; the present one if git does not track it."""
-    top = Path(git(project.root, "rev-parse", "--show-toplevel").decode().strip()).resolve()
-    if not PACKAGE.is_relative_to(top):
-        return PACKAGE.parent
-    path = PACKAGE.relative_to(top).as_posix()
-    if not git(top, "ls-tree", revision, path):
-        return PACKAGE.parent
-    archive = git(top, "archive", "--format=zip", revision, path)
-    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-    return (folder / path).parent
+class Finding(NamedTuple):
+    trial: Trial
+    verdict: Verdict
+    detail: str = ""
 
 
-def _old_plugins(project: Project, revision: str, folder: Path) -> Plugins:
-    paths = project.params.plugins
-    with suppress(ValueError):  # params.yaml need not have been committed
-        old = folder / "params.yaml"
-        old.write_bytes(git(project.root, "show", f"{revision}:./{project.params.file.name}"))
-        paths = read_params(old).plugins
-    plugins = {}
-    for path in map(Path, paths):
-        with suppress(ValueError):
-            source = git(project.root, "show", f"{revision}:./{path.as_posix()}")
-            plugins[path.stem] = decode_source(source)
-    return plugins
+@dataclass
+class Revision:
+    """Old code that can be run, and its stamp for each of the present ones."""
+
+    compute: Compute
+    stamps: dict[Stamp, Stamp]
+
+    def made(self, trial: Trial, stock: Stock) -> bool:
+        stamp = self.stamps.get(trial.cell.stamp)
+        return bool(stamp and any(trial.row in b.rows for b in stock.made_by(trial.cell, stamp)))
 
 
-def _stamp_in(reply: Message) -> Stamp:
-    return Stamp(*(reply.get(name, "") for name in Stamp._fields))
+def stale_runs(cells: list[Cell], stock: Stock) -> list[list[Trial]]:
+    """By cell and by the code that made them. A digest that is still good counts as today's."""
+    found = []
+    for cell in cells:
+        if not (stale := stock.stale(cell)):
+            continue
+        now, (methods, problems) = cell.stamp, stock.accepted(cell, cell.stamp)
+        for batch in stock.batches(cell):
+            old = Stamp(
+                now.method,
+                now.method_code if batch.method_code in methods else batch.method_code,
+                now.problem_code if batch.problem_code in problems else batch.problem_code,
+            )
+            pairs = zip(batch.runs, batch.rows, strict=True)
+            found.append([Trial(cell, old, run, row) for run, row in pairs if run in stale])
+    return list(filter(None, found))
 
 
-def _covering(changes: list[Change]) -> list[Change]:
-    """Few changes, among which are every method, every problem and every initial range."""
+def _in_turn(groups: list[list[Trial]]) -> Iterator[Trial]:
+    """A random run of each cell, then a second of each, and so on."""
+    chance = random.Random(0)
+    groups = [chance.sample(group, len(group)) for group in chance.sample(groups, len(groups))]
+    for turn in range(max(map(len, groups), default=0)):
+        yield from (group[turn] for group in groups if turn < len(group))
+
+
+def _sample(trials: list[Trial], cost: Callable[[Trial], float], seconds: float) -> list[Trial]:
+    """Every method, suite, changed problem, budget and initial range; then more, for `seconds`."""
     covered: set[Any] = set()
-    chosen = []
-    shuffled = random.Random(0).sample(changes, len(changes))
+    chosen = {}
     for at_least in (2, 1):
-        for change in shuffled:
-            cell = change.cell
-            if len(new := {cell.stamp.method, cell.problem, cell.job.start} - covered) >= at_least:
-                covered |= new
-                chosen.append(change)
-    return chosen
+        for trial in trials:
+            job = trial.cell.job
+            traits = {trial.method, job.suite, job.start, job.max_evals}
+            traits |= {trial.problem} if trial.problem[1] != trial.problem[2] else set()
+            if len(traits - covered) >= at_least:
+                covered |= traits
+                chosen[trial.row] = trial
+    seconds -= sum(map(cost, chosen.values()))
+    for trial in trials:
+        if trial.row not in chosen and cost(trial) <= seconds and len(chosen) < MAX_SAMPLE:
+            chosen[trial.row] = trial
+            seconds -= cost(trial)
+    return list(chosen.values())
 
 
-def _ask(pool: Pool, requests: Mapping[Any, Message], what: str) -> dict[Any, Message]:
-    answers = replies(pool, requests.items())
-    return dict(tqdm(answers, what, len(requests), unit="run", disable=None))
-
-
-def _proven(changes: list[Change], differing: list[Change]) -> Iterable[Equivalence]:
-    """Where only a suite's code changed, a difference is that problem's. Any other difference
-    may come from shared code, and a sample cannot clear the runs that it happened to spare."""
-    if any(old.method_code != cell.stamp.method_code for cell, old in differing):
-        return
-    blamed = {cell.problem for cell, _ in differing}
-    for cell, old in changes:
-        if old.method_code != cell.stamp.method_code:
-            yield old.method, old.method_code, cell.stamp.method_code
-        if old.problem_code != cell.stamp.problem_code and cell.problem not in blamed:
-            yield cell.problem, old.problem_code, cell.stamp.problem_code
-
-
-def _changes(stale: list[Cell], stock: Stock, old_stamps: dict[Stamp, Message]) -> list[Change]:
-    changes = [Change(cell, _stamp_in(old_stamps[cell.stamp])) for cell in stale]
-    return [
-        Change(cell, old)
-        for cell, old in changes
-        if old != cell.stamp and old.method == cell.stamp.method and stock.made_by(cell, old)
-    ]
-
-
-def _commits(stale: list[Cell], stock: Stock) -> str:
-    rows = [row for cell in stale for row in stock.stale(cell).values()]
-    return ", ".join(filter(None, stock.runs["commit"].take(rows).unique().to_pylist())) or "none"
-
-
-def equate(project: Project, revision: str, workers: int) -> tuple[int, list[Cell]]:
-    """Record what is equivalent. Returns the sample's size, and its cells that differ."""
-    stock = Stock.of(project.store)
-    stale = [cell for cell in project.every_cell() if stock.stale(cell)]
-    if not stale:
-        return 0, []
-    try:
-        commit = git(project.root, "rev-parse", "--verify", f"{revision}^{{commit}}")
-    except ValueError as error:
-        raise ValueError(f"cannot take the old code from {revision!r}: {error}") from None
-    fetch_data(stale)
-    with TemporaryDirectory() as folder:
-        source = _old_package(project, commit.decode().strip(), Path(folder))
-        old_plugins = {"plugins": _old_plugins(project, commit.decode().strip(), Path(folder))}
-        with closing(LocalPool(workers, source)) as pool:
-            only_stamp = old_plugins | {"stamp_only": True}
-            asked = {cell.stamp: project.request(cell.job) | only_stamp for cell in stale}
-            changes = _changes(stale, stock, dict(replies(pool, asked.items())))
-            if not changes:
-                raise ValueError(
-                    f"the code of {revision} made none of the stale runs. Name the commit that "
-                    f"did; they were made at or just after: {_commits(stale, stock)}"
-                )
-            sample = _covering(changes)
-            requests = {i: project.request(c.cell.job, detail=True) for i, c in enumerate(sample)}
-            before = _ask(pool, {i: each | old_plugins for i, each in requests.items()}, "old code")
-    with closing(LocalPool(workers)) as pool:
-        after = _ask(pool, requests, "new code")
-    differing = [each for i, each in enumerate(sample) if not _same(each, before[i], after[i])]
-    if proven := sorted(set(_proven(changes, differing))):
-        with project.store.locked():
-            project.store.add_equivalences(proven)
-    return len(sample), [change.cell for change in differing]
-
-
-def _same(change: Change, before: Message, after: Message) -> bool:
+def _judge(trial: Trial, before: Result, after: Result) -> Finding:
     if "failure" in after:
-        raise ValueError(f"{change.cell.algorithm} fails now: {after['failure']}")
-    check_stamp(change.cell, after)
-    return _stamp_in(before) == change.old and same_result(before, after)
+        return Finding(trial, "fails", after["failure"])
+    if "failure" in before:
+        return Finding(trial, "cannot tell", f"the old code fails: {before['failure']}")
+    if same_result(before, after):
+        return Finding(trial, "same")
+    first = before["trace"][0], after["trace"][0]
+    if before["machine"] == after["machine"] or not np.isclose(*first, TOLERANCE, equal_nan=True):
+        return Finding(trial, "differs")
+    machines = f"stored on {before['machine']}; replayed on {after['machine']}"
+    return Finding(trial, "cannot tell", f"the machines differ too much ({machines})")
+
+
+def _compare(
+    trials: list[Trial], stock: Stock, now: Compute, old: Revision | None
+) -> list[Finding]:
+    stored = stock.runs.take([trial.row for trial in trials]).to_pylist() if trials else []
+    before: dict[int, Result] = dict(enumerate(stored))
+    live = {i for i, trial in enumerate(trials) if old and old.made(trial, stock)}
+    jobs: dict[int, Job] = {
+        i: replace(trial.cell.job, run=trial.run, detail=i in live or before[i]["detail"])
+        for i, trial in enumerate(trials)
+    }
+    if old and live:
+        before |= old.compute({i: jobs[i] for i in sorted(live)})
+    after = now(jobs)
+    for i, trial in enumerate(trials):
+        check_made_by(trial.cell, after[i])
+    return [_judge(trial, before[i], after[i]) for i, trial in enumerate(trials)]
+
+
+def compare(
+    groups: list[list[Trial]], stock: Stock, now: Compute, old: Revision | None, seconds: float
+) -> list[Finding]:
+    trials = list(_in_turn(groups))
+    cost = stock.seconds(group[0].cell for group in groups)
+    findings = _compare(_sample(trials, lambda t: cost[t.cell.key], seconds), stock, now, old)
+    if any(finding.verdict == "differs" for finding in findings):
+        kept, seen = set(proven(findings)), {finding.trial.row for finding in findings}
+        counts = Counter(finding.trial.method for finding in findings)
+        more = []
+        for trial in trials:
+            if (
+                trial.method in kept
+                and trial.row not in seen
+                and counts[trial.method] < SECOND_LOOK
+            ):
+                counts[trial.method] += 1
+                more.append(trial)
+        findings += _compare(more, stock, now, old)
+    return findings
+
+
+def proven(findings: list[Finding]) -> list[Equivalence]:
+    """A method needs all its sampled runs to be the same. So does a problem, except that where
+    a method's code changed too, a difference counts against the method."""
+    alike: dict[Equivalence, list[bool]] = defaultdict(list)
+    for trial, verdict, _ in findings:
+        same = verdict == "same"
+        alike[trial.method].append(same)
+        if same or trial.method[1] == trial.method[2]:
+            alike[trial.problem].append(same)
+    return sorted(pair for pair, each in alike.items() if pair[1] != pair[2] and all(each))

@@ -1,8 +1,12 @@
 """The little that delab asks of git."""
 
+import io
 import subprocess
+import zipfile
 from contextlib import suppress
 from pathlib import Path
+
+from delab.paths import PACKAGE
 
 
 def git(folder: Path, *arguments: str) -> bytes:
@@ -20,3 +24,17 @@ def commit_of(folder: Path) -> str:
     with suppress(ValueError):
         return git(folder, "rev-parse", "--short=10", "HEAD").decode().strip()
     return ""
+
+
+def package_at(root: Path, revision: str, folder: Path) -> Path:
+    """Unpack the revision's delab, and give the folder that holds it. That is the present one
+    if the repository at `root` does not track delab."""
+    top = Path(git(root, "rev-parse", "--show-toplevel").decode().strip()).resolve()
+    if not PACKAGE.is_relative_to(top):
+        return PACKAGE.parent
+    path = PACKAGE.relative_to(top).as_posix()
+    if not git(top, "ls-tree", revision, path):
+        return PACKAGE.parent
+    archive = git(top, "archive", "--format=zip", revision, path)
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    return (folder / path).parent

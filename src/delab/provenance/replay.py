@@ -3,17 +3,19 @@
 import json
 import random
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from delab.execution.pool import Message, Pool, replies
-from delab.execution.runner import check_stamp, fetch_data, name_of
-from delab.store.cell import Cell
+from delab.store.cell import Cell, Stamp
 from delab.store.folder import Row
+from delab.store.measure import Job
 from delab.store.stock import Stock
-from delab.studies.plan import Task
-from delab.studies.project import Project
+
+Result = Mapping[str, Any]  # a stored row, or a worker's reply
+Compute = Callable[[dict[int, Job]], dict[int, Any]]
 
 MAX_SAMPLE = 500
 TOLERANCE = 1e-4
@@ -22,12 +24,17 @@ SIGNIFICANCE = 1e-4  # a sound store is rejected this rarely, by each of two tes
 _RESULT = ["error", "feasible", "nfev", "hits", "trace_evals", "trace", "diagnostics"]
 
 
-def same_result(one: Message, other: Message) -> bool:
+def same_result(one: Result, other: Result) -> bool:
     """Equal to the last bit. As text, because NaN does not equal itself."""
     return all(json.dumps(one[name]) == json.dumps(other[name]) for name in _RESULT)
 
 
-def sample(cells: list[Cell], stock: Stock, seconds: float) -> list[tuple[Task, Row]]:
+def check_made_by(cell: Cell, reply: Result) -> None:
+    if "failure" not in reply and Stamp.of(reply) != cell.stamp:
+        raise ValueError(f"the code of {cell.algorithm} was edited just now; start again")
+
+
+def sample(cells: list[Cell], stock: Stock, seconds: float) -> list[tuple[Cell, Row]]:
     """One run each of random cells, taking the algorithms in turn, until the time is spent."""
     chance = random.Random(0)
     stored = [cell for cell in {cell.key: cell for cell in cells}.values() if stock.current(cell)]
@@ -38,24 +45,24 @@ def sample(cells: list[Cell], stock: Stock, seconds: float) -> list[tuple[Task, 
         turns[cell.stamp.method_code] += 1
         return turns[cell.stamp.method_code]
 
-    chosen: list[tuple[Task, Row]] = []
+    chosen: list[tuple[Cell, Row]] = []
     cost = stock.seconds(stored)
     for cell in sorted(stored, key=turn):
         if len(chosen) < MAX_SAMPLE and (cost[cell.key] <= seconds or not chosen):
-            run, position = chance.choice(sorted(stock.current(cell).items()))
+            _, position = chance.choice(sorted(stock.current(cell).items()))
             [row] = stock.runs.slice(position, 1).to_pylist()
-            chosen.append((Task(cell, run, row["detail"], cost[cell.key]), row))
+            chosen.append((cell, row))
             seconds -= cost[cell.key]
     return chosen
 
 
-def _early(run: Message) -> float:
+def _early(run: Result) -> float:
     """The error at 1% of the budget."""
     position = np.searchsorted(run["trace_evals"], run["trace_evals"][-1] // 100)
     return run["trace"][position]
 
 
-def compare_across_machines(pairs: Sequence[tuple[Message, Message]]) -> tuple[str, list[str]]:
+def compare_across_machines(pairs: Sequence[tuple[Result, Result]]) -> tuple[str, list[str]]:
     """A summary and the faults, for stored runs and their replays on another CPU or library.
 
     A last digit can grow until the two runs are strangers, within a generation where an
@@ -82,33 +89,26 @@ def compare_across_machines(pairs: Sequence[tuple[Message, Message]]) -> tuple[s
     return summary, faults
 
 
-def verify(
-    project: Project, cells: list[Cell], pool: Pool, seconds: float
-) -> tuple[list[str], list[str]]:
+def verify(chosen: list[tuple[Cell, Row]], compute: Compute) -> tuple[list[str], list[str]]:
     """The lines of a report, and the faults found."""
-    chosen = sample(cells, Stock.of(project.store), seconds)
-    if not chosen:
-        raise ValueError("the store has no current run to replay; `delab run` computes them")
-    fetch_data(task.cell for task, _ in chosen)
-    requests = [
-        ((task, row), project.request(task.cell.job, run=task.run, detail=task.detail))
-        for task, row in chosen
-    ]
+    jobs = [replace(cell.job, run=row["run"], detail=row["detail"]) for cell, row in chosen]
     identical, foreign, faults = 0, [], []
-    for (task, row), reply in replies(pool, requests):
+    for i, reply in compute(dict(enumerate(jobs))).items():
+        cell, row = chosen[i]
+        name = f"run {row['run']} of {cell.algorithm} on {cell.problem}"
         if "failure" in reply:
-            faults.append(f"{name_of(task)} failed: {reply['failure']}")
+            faults.append(f"{name} failed: {reply['failure']}")
             continue
-        check_stamp(task.cell, reply)
+        check_made_by(cell, reply)
         if reply["machine"] != row["machine"]:
             foreign.append((row, reply))
         elif same_result(row, reply):
             identical += 1
         else:
             errors = f"stored error {row['error']!r}, replayed {reply['error']!r}"
-            faults.append(f"{name_of(task)} is not bit-identical ({errors})")
-    methods = len({task.cell.stamp.method for task, _ in chosen})
-    problems = len({task.cell.problem for task, _ in chosen})
+            faults.append(f"{name} is not bit-identical ({errors})")
+    methods = len({cell.stamp.method for cell, _ in chosen})
+    problems = len({cell.problem for cell, _ in chosen})
     lines = [f"Replayed {len(chosen)} stored runs: {methods} methods on {problems} problems."]
     if local := len(chosen) - len(foreign):
         lines.append(f"{local} from a machine like this one: {identical} are bit-identical.")

@@ -1,17 +1,29 @@
 """What is asked of the store: one method on one problem, a number of times."""
 
 import json
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-from delab.experiments.measure import Job
+from delab.store.measure import Job
 
 
 class Stamp(NamedTuple):
     method: str
     method_code: str
     problem_code: str
+
+    @classmethod
+    def of(cls, reply: Mapping[str, Any]) -> "Stamp":
+        return cls(*(reply.get(name, "") for name in cls._fields))
+
+
+@cache
+def anonymous(method: str) -> str:
+    """A method's identity less the name of a plugin's class, which its id makes needless."""
+    return re.sub(r"^([^\[:]+:)\w+", r"\1", method)
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,7 @@ class Cell:
     runs: int
     job: Job
     stamp: Stamp
+    former: str = ""  # the method that its id meant in an earlier release, if another
 
     @cached_property
     def key(self) -> tuple[Any, ...]:

@@ -7,16 +7,20 @@ import pyarrow as pa
 
 from delab.store.cell import Cell
 from delab.store.folder import SCHEMA, Store
-from delab.store.stock import Stock
+from delab.store.stock import Inherited, Stock
 
 
-def prune(store: Store, cells: list[Cell], unused: bool, dry_run: bool) -> Counter[str]:
+def prune(
+    store: Store, cells: list[Cell], inherited: Inherited, unused: bool, dry_run: bool
+) -> Counter[str]:
     """Counts the runs by their fate. Only files that lose a run are written again."""
     with store.locked():
         found = store.files()
         files = {file: runs for file, runs in found.items() if runs is not None}
         stock = Stock(
-            pa.concat_tables([SCHEMA.empty_table(), *files.values()]), store.equivalences()
+            pa.concat_tables([SCHEMA.empty_table(), *files.values()]),
+            store.equivalences(),
+            inherited,
         )
         fate = np.full(len(stock.runs), "unused", dtype=object)
         for cell in cells:

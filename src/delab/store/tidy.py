@@ -1,36 +1,50 @@
 """Stored runs as the tidy table that the analysis reads: one row for each experiment and run."""
 
 import io
+import json
+import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from delab.experiments.measure import TARGETS, checkpoints
 from delab.files import write_atomically
 from delab.store.cell import Cell
+from delab.store.measure import TARGETS, checkpoints
 from delab.store.stock import Stock
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FROM_CELL = ["study", "experiment", "algorithm", "label", "settings", "grid"]
 
 
-def _rows(cells: list[Cell], stock: Stock, remedy: str) -> list[int]:
-    rows, lacking = [], []
-    for cell in cells:
-        current = stock.current(cell, need_detail=cell.job.detail)
-        rows += [current[run] for run in range(1, cell.runs + 1) if run in current]
-        lacking += [cell for run in range(1, cell.runs + 1) if run not in current]
-    if lacking:
-        first = lacking[0]
+def _rows(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
+    """Each run's cell, its row in the stock, and whether it is stale."""
+    found: dict[str, list[Any]] = {"cell": [], "row": [], "stale": []}
+    lacking = []
+    for number, cell in enumerate(cells):
+        current = rows = stock.current(cell, need_detail=cell.job.detail and remedy is not None)
+        if remedy is None:
+            rows = stock.outdated(cell) | current
+        runs = [run for run in range(1, cell.runs + 1) if run in rows]
+        found["cell"] += [number] * len(runs)
+        found["row"] += [rows[run] for run in runs]
+        found["stale"] += [run not in current for run in runs]
+        lacking += [cell] * (cell.runs - len(runs))
+    if lacking and remedy is not None:
+        first, wanted = lacking[0], sum(cell.runs for cell in cells)
         raise ValueError(
-            f"{len(lacking):,} of {len(rows) + len(lacking):,} runs are missing or stale, the "
-            f"first in {first.study}/{first.experiment}: {first.algorithm} on {first.problem}. "
+            f"{len(lacking):,} of {wanted:,} runs are missing or stale, the first in "
+            f"{first.study}/{first.experiment}: {first.algorithm} on {first.problem}. "
             f"Compute them with `{remedy}`."
+            + " After a mere refactoring, `delab equate` keeps them." * bool(stock.stale(first))
+            + " load_runs(..., stale=True) opens the old ones." * bool(stock.outdated(first))
         )
-    return rows
+    return pa.table(found, pa.schema({"cell": pa.int64(), "row": pa.int64(), "stale": pa.bool_()}))
 
 
 def _hits(runs: pa.Table) -> dict[str, Any]:
@@ -58,14 +72,20 @@ def _traces(runs: pa.Table, detail: Any) -> dict[str, Any]:
     return {name: pa.ListArray.from_arrays(offsets, flat) for name, flat in columns.items()}
 
 
-def tidy_table(cells: list[Cell], stock: Stock, remedy: str) -> pa.Table:
-    runs = stock.runs.take(_rows(cells, stock, remedy)).combine_chunks()
-    owner = np.repeat(np.arange(len(cells)), [cell.runs for cell in cells])
-    detail = np.array([cell.job.detail for cell in cells])[owner]
+def tidy_table(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
+    """All runs of the cells, or an error that names the `remedy`. Without a remedy: those that
+    there are, the stale ones marked."""
+    rows = _rows(cells, stock, remedy)
+    runs, owner = stock.runs.take(rows["row"]).combine_chunks(), rows["cell"].to_numpy()
+    detail = np.array([cell.job.detail for cell in cells], dtype=bool)[owner]
 
     def of_cells(name: str) -> pa.Array:
-        return pa.array([getattr(cell, name) for cell in cells]).take(owner)
+        return pa.array([getattr(cell, name) for cell in cells], pa.string()).take(owner)
 
+    reduced = of_cells("reduced")
+    if remedy is None:
+        counts = np.bincount(owner, minlength=len(cells))
+        reduced = pa.array(map(_reduced, cells, counts), pa.string()).take(owner)
     return pa.table(
         {
             **{name: of_cells(name) for name in _FROM_CELL},
@@ -78,9 +98,27 @@ def tidy_table(cells: list[Cell], stock: Stock, remedy: str) -> pa.Table:
             **_hits(runs),
             **_traces(runs, detail),
             "diagnostics": pc.if_else(detail, runs["diagnostics"], None),
-            "reduced": of_cells("reduced"),
+            "reduced": reduced,
+            **({"stale": rows["stale"]} if remedy is None else {}),
         }
     )
+
+
+def _reduced(cell: Cell, count: int) -> str:
+    if count == cell.runs:
+        return cell.reduced
+    if re.match(r"\d+ of \d+ runs", cell.reduced):
+        return re.sub(r"^\d+", str(count), cell.reduced)
+    return f"{count} of {cell.runs} runs, {cell.reduced}".removesuffix(", ")
+
+
+def as_frame(table: pa.Table) -> "pd.DataFrame":
+    frame = table.to_pandas()
+    frame["diagnostics"] = [
+        text and {name: np.array(values) for name, values in json.loads(text).items()}
+        for text in table["diagnostics"].to_pylist()
+    ]
+    return frame
 
 
 def write_tidy(table: pa.Table, file: Path) -> None:

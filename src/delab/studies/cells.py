@@ -8,11 +8,11 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from delab.algorithms.methods import Method, resolve, split_id
-from delab.experiments.measure import Job
 from delab.problems import SUITES, suite
 from delab.provenance.digest import Code
-from delab.provenance.stamp import stamp
+from delab.provenance.stamp import former_identity, stamp
 from delab.store.cell import Cell, Stamp
+from delab.store.measure import Job
 from delab.studies.limits import reduction, spread_functions, spread_values
 from delab.studies.params import Experiment, Limit, Options, Params
 from delab.studies.reading import folded, one_of, refuse_dotted, under
@@ -144,15 +144,19 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
     limit = replace(limit, functions=None) if experiment.functions else limit
     problems = _problems(experiment, limit)
     grid = _limited_grid(experiment, limit, dim=problems[0][2])
-    described: dict[tuple[str, str, int], tuple[str, Stamp]] = {}
+    described: dict[tuple[str, str, int], tuple[str, Stamp, str]] = {}
     for (suite_name, function, dim), column in product(problems, _columns(experiment, grid)):
         family, method = suite(suite_name), column.method
         with under("max_evals"):
             max_evals = round(experiment.max_evals.at(dim) * limit.budget)
         if (key := (column.algorithm, suite_name, dim)) not in described:
             method.check(dim, max_evals)
-            described[key] = json.dumps(method.settings(dim)), stamp(code, method, suite_name, dim)
-        settings, stamped = described[key]
+            described[key] = (
+                json.dumps(method.settings(dim)),
+                stamp(code, method, suite_name, dim),
+                former_identity(method, dim),
+            )
+        settings, stamped, former = described[key]
         counts = {
             "runs": (runs, all_runs),
             "functions": (limit.functions or len(family.functions), len(family.functions)),
@@ -164,5 +168,5 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
         )  # fmt: skip
         yield Cell(
             study, name, column.algorithm, column.label, settings, json.dumps(column.point),
-            family.kind(function), reduction(counts, limit.budget), runs, job, stamped,
+            family.kind(function), reduction(counts, limit.budget), runs, job, stamped, former,
         )  # fmt: skip

@@ -1,29 +1,23 @@
 """A study's stored runs, for the analysis."""
 
-import json
+import hashlib
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pyarrow as pa
 
-from delab.store.tidy import tidy_table
+from delab.files import write_atomically
+from delab.provenance.digest import computing_modules, package_sources
+from delab.store.folder import Store
+from delab.store.stock import Stock
+from delab.store.tidy import as_frame, tidy_table, write_tidy
+from delab.studies.params import find_params, read_params
 from delab.studies.project import Project, Scope
+from delab.studies.reading import one_of
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def collect(project: Project, scope: Scope) -> pa.Table:
-    return tidy_table(project.cells(scope), project.stock(), _command(project, scope))
-
-
-def _command(project: Project, scope: Scope) -> str:
-    words = ["delab run", *scope.names, *["--full"] * scope.full]
-    words += [f"--{name} {value}" for name in ("table", "runs") if (value := getattr(scope, name))]
-    if project.store.folder != project.root / "data" / "runs":
-        words.append(f"--store {project.store.folder}")
-    return " ".join(words)
 
 
 def load_runs(
@@ -33,20 +27,83 @@ def load_runs(
     *,
     full: bool = False,
     runs: int | None = None,
+    stale: bool = False,
 ) -> "pd.DataFrame":
     """The stored runs of a study (or `"study/experiment"`, or all studies) as a tidy table.
 
     `params` defaults to the nearest params.yaml, and `store` to data/runs beside it. `full` and
     `runs` are the command line's `--full` and `--runs`. docs/studies.md lists the columns.
-    Raises ValueError if a run is missing or stale.
+
+    Raises ValueError if a run is missing or stale. With `stale=True` it opens what there is,
+    and the column `stale` marks the runs whose code has changed.
     """
     if runs is not None and runs < 1:
         raise ValueError(f"runs must be at least 1, not {runs}")
     scope = Scope((study,) if study else (), full=full, runs=runs)
-    table = collect(Project(params, store), scope)
-    frame = table.to_pandas()
-    frame["diagnostics"] = [
-        text and {name: np.array(values) for name, values in json.loads(text).items()}
-        for text in table["diagnostics"].to_pylist()
+    if not stale:
+        return as_frame(_table(Project(params, store), scope))
+    declared = read_params(find_params(params))
+    for name in scope.names:
+        first, _, experiment = name.partition("/")
+        known = declared.studies[one_of(first, declared.studies, "study")].experiments
+        one_of(experiment or next(iter(known)), known, "experiment")
+    try:
+        project = Project(params, store)
+        cells = project.cells(scope)
+    except ValueError as error:  # such as a plugin that is lost, or no longer loads
+        message = f"{error}. These are all the store's runs, under their stored names."
+        warnings.warn(message, stacklevel=2)
+        stock = Stock.of(Store(Path(store) if store else declared.root / "data" / "runs"))
+        return as_frame(tidy_table(stock.bare_cells(), stock, None))
+    return as_frame(tidy_table(cells, project.stock(), None))
+
+
+def _table(project: Project, scope: Scope) -> pa.Table:
+    words = ["delab run", *scope.names, *["--full"] * scope.full]
+    words += [f"--{name} {value}" for name in ("table", "runs") if (value := getattr(scope, name))]
+    if project.store.folder != project.root / "data" / "runs":
+        words.append(f"--store {project.store.folder}")
+    return tidy_table(project.cells(scope), project.stock(), " ".join(words))
+
+
+def tidy_file(root: Path, study: str) -> Path:
+    return root / "build" / "tidy" / f"{study}.parquet"
+
+
+def _receipt(root: Path, study: str) -> Path:
+    """Beside the tidy file and not in it, so that the same runs give the same bytes."""
+    return root / "build" / "receipts" / study
+
+
+def _state(project: Project, file: Path) -> bytes:
+    """A hash of a tidy file, and of all that decides whether its runs are the current ones."""
+    sources = {name.removesuffix(".__init__"): text for name, text in package_sources().items()}
+    names = [*computing_modules(sources), "delab.store.measure", "delab.jit", "delab.lanes"]
+    store = Store(project.root / "data" / "runs")
+    state = [
+        project.params.file.read_bytes(),
+        project.plugins,
+        [sources[name] for name in names],
+        sorted(each.name for each in store.folder.glob("*.parquet")),
+        store.equivalences(),
     ]
-    return frame
+    return hashlib.sha256(repr(state).encode() + file.read_bytes()).hexdigest().encode()
+
+
+def collect(project: Project, scope: Scope, output: Path | None) -> tuple[int, Path]:
+    """Write a study's tidy file. Returns its number of runs, and its place."""
+    study = scope.names[0].partition("/")[0]
+    usual = tidy_file(project.root, study)
+    table, file = _table(project, scope), output or usual
+    write_tidy(table, file)
+    if file.resolve() == usual.resolve():
+        write_atomically(_receipt(project.root, study), _state(project, file))
+    return len(table), file
+
+
+def current_tidy(study: str, params: Path) -> Path | None:
+    """What `delab collect` wrote, unless params.yaml, the store or the code has changed since."""
+    file, receipt = tidy_file(params.parent, study), _receipt(params.parent, study)
+    if not (file.exists() and receipt.exists()):
+        return None
+    return file if receipt.read_bytes() == _state(Project(params), file) else None

@@ -9,11 +9,12 @@ from typing import Any
 
 import pyarrow as pa
 
-from delab.experiments.measure import Job
 from delab.paths import checkout
 from delab.provenance.digest import Code, package_sources
+from delab.provenance.releases import Lineage
 from delab.store.cell import Cell
 from delab.store.folder import Store
+from delab.store.measure import Job
 from delab.store.stock import Stock
 from delab.studies.cells import expand
 from delab.studies.params import Limit, find_params, read_params
@@ -50,12 +51,14 @@ class Project:
             self.plugins = read_plugins(self.root, [*self.params.plugins, *plugins])
             load_plugins(self.plugins)
         self.code = Code(package_sources() | self.plugins)
+        self.lineage = Lineage(self.plugins)
 
     def stock(self, *further: Store) -> Stock:
         """The runs of the store, and of any further ones, as they are now."""
         stores = (self.store, *further)
         runs = pa.concat_tables(store.read() for store in stores)
-        return Stock(runs, [each for store in stores for each in store.equivalences()])
+        equivalences = [each for store in stores for each in store.equivalences()]
+        return Stock(runs, equivalences, self.lineage.stamps)
 
     def within(self, study: str, experiment: str) -> AbstractContextManager[None]:
         """Gives a ValueError its place in params.yaml."""
