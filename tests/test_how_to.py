@@ -1,4 +1,4 @@
-"""The examples of docs/extending.md, notebooks/extend.ipynb and the README."""
+"""The examples of docs/extending.md, docs/minimize.md, notebooks/extend.ipynb and the README."""
 
 import os
 import re
@@ -33,7 +33,7 @@ def shell(command, folder):
 
 def test_an_objective():
     names = {}
-    exec(blocks("python")[1], names)
+    exec(blocks("python", "docs/minimize.md")[0], names)
     assert names["result"].x == pytest.approx([3, 0.7], abs=1e-5)
     assert names["result"].nfev < 5000 and names["best_so_far"][-1] < 1e-12
 

@@ -2,10 +2,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from importlib import import_module
 
+import pytest
 from numba.extending import is_jitted
 
+from delab import paths
 from delab.algorithms.methods import method_ids
 from delab.paths import PACKAGE
 
@@ -48,3 +51,49 @@ def test_editing_a_kernel_reaches_its_cached_callers_in_other_files(tmp_path):
     assert value_and_cache_hits() == ["111", "1"]
     write("inner", 2)
     assert value_and_cache_hits() == ["112", "0"]
+
+
+@pytest.fixture
+def nowhere(tmp_path, monkeypatch):
+    """A home that not even root can make, and a temporary folder of the test's own."""
+    (file := tmp_path / "file").touch()
+    for name in ("DELAB_CACHE_DIR", "DELAB_CEC_DIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("HOME", str(file))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    return file
+
+
+def test_without_a_home_the_cache_is_numbas_or_else_private(nowhere, tmp_path, monkeypatch):
+    private = paths.cache_dir()
+    assert private.parent == tmp_path and private.stat().st_mode & 0o777 == 0o700
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
+    assert paths.cache_dir() == tmp_path / "numba/delab"
+    monkeypatch.setattr(paths, "checkout", lambda: nowhere)
+    assert paths.cec_dir() == tmp_path / "numba/delab/cec"
+
+
+@pytest.mark.parametrize("is_link", [False, True])
+def test_a_temporary_folder_that_others_could_fill_is_not_used(nowhere, tmp_path, is_link):
+    planted = tmp_path / f"delab-{os.getuid()}"
+    if is_link:
+        planted.symlink_to(tempfile.mkdtemp())
+    else:
+        planted.mkdir()
+        planted.chmod(0o777)
+    assert paths.cache_dir() == paths.cache_dir() != planted
+
+
+def test_data_in_a_read_only_place_are_still_read(nowhere, tmp_path, monkeypatch):
+    (tmp_path / "data/cec").mkdir(parents=True)
+    (tmp_path / "data/cec/cec.npz").touch()
+    monkeypatch.setattr(paths, "checkout", lambda: tmp_path)
+    monkeypatch.setattr(paths, "is_writable", lambda folder: False)
+    assert paths.cec_dir() == tmp_path / "data/cec"
+
+
+def test_a_kernel_runs_uncached_where_nothing_is_writable(nowhere, tmp_path):
+    (tmp_path / "lone.py").write_text(HEADER + KERNEL.format(name="lone", value=7))
+    program = f"import tempfile; tempfile.tempdir = {str(nowhere)!r}; from lone import lone; "
+    command = [sys.executable, "-B", "-c", program + "print(lone(), lone.stats.cache_path)"]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).split() == ["7", "None"]

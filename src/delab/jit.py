@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from delab.paths import PACKAGE, cache_dir
+from delab.paths import PACKAGE, cache_dir, is_writable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,12 +39,17 @@ def _imported_files(file: Path) -> list[Path]:
 
 
 @cache
-def _cache_folder(file: Path) -> Path:
+def _cache_folder(file: Path) -> Path | None:
+    """None if it cannot be written: Numba would then fail, or choose a folder without the hash."""
     files = [file]
     for known in files:
         files += [new for new in dict.fromkeys(_imported_files(known)) if new not in files]
     digest = hashlib.sha256("".join(map(_source, files)).encode()).hexdigest()
-    return cache_dir() / "kernels" / f"{file.stem}-{digest[:16]}"
+    try:
+        folder = cache_dir() / "kernels" / f"{file.stem}-{digest[:16]}"
+    except OSError:
+        return None
+    return folder if is_writable(folder) else None
 
 
 def compiled(**options: Any) -> Callable[[Function], Function]:
@@ -54,9 +59,10 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
         config: Any = numba.config
         # Numba reads this setting once, while decorating; the user's own value is put back.
         users_folder = config.CACHE_DIR
-        config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
+        folder = _cache_folder(Path(function.__code__.co_filename))
+        config.CACHE_DIR = str(folder or users_folder)
         try:
-            return cast(Function, numba.njit(cache=True, **_DEFAULTS | options)(function))
+            return cast(Function, numba.njit(cache=bool(folder), **_DEFAULTS | options)(function))
         finally:
             config.CACHE_DIR = users_folder
 

@@ -1,10 +1,12 @@
 import pickle
 from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from delab.problems import problem, suite
+from delab.problems import SUITES, problem, suite
 
 
 @pytest.mark.parametrize(
@@ -13,7 +15,10 @@ from delab.problems import problem, suite
         (("cec2015", 1, 10), "unknown suite 'cec2015'; choose from cec2005"),
         (("cec2013", 29, 10), "no function 29; it has the integers 1 to 28"),
         (("cec2014", 0, 10), "no function 0"),
-        (("cec2014", "F9", 10), "no function 'F9'"),
+        (("cec2014", "F31", 10), "no function 'F31'"),
+        (("cec2014", "-1", 10), "no function '-1'"),
+        (("cec2014", "1-3", 10), "no function '1-3'"),
+        (("cec2011", "F1"), "no function 'F1'; it has fm_sound"),
         (("cec2014", True, 10), "no function True"),
         (("cec2014", [1], 10), r"no function \[1\]"),
         (("cec2005", 1, 100), "dim = 10 or 30 or 50, not 100"),
@@ -24,6 +29,41 @@ from delab.problems import problem, suite
 def test_a_bad_request_names_its_cause(arguments, message):
     with pytest.raises(ValueError, match=message):
         problem(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("typed", "listed"),
+    [
+        (("CEC2014", "F1", 10), ("cec2014", 1, 10)),
+        (("CEC 2014", "f09", 10), ("cec2014", 9, 10)),
+        (("cec-2014", "10", 10), ("cec2014", 10, 10)),
+        (("CEC_2011", "FM sound"), ("cec2011", "fm_sound")),
+        (("cec2011", "Lennard-Jones"), ("cec2011", "lennard_jones")),
+    ],
+)
+def test_names_may_be_spelled_as_in_papers(typed, listed):
+    assert repr(problem(*typed)) == repr(problem(*listed))
+
+
+@pytest.mark.parametrize("name", SUITES)
+def test_no_invalid_coordinate_scores(name):
+    family, rng = suite(name), np.random.default_rng(1)
+    for function in family.functions:
+        for dim in family.dims or [None]:
+            p = problem(name, function, dim)
+            centres = [rng.uniform(*p.bounds.T)] + ([] if p.x_opt is None else [p.x_opt])
+            for centre in centres:
+                for bad in (np.nan, np.inf, -np.inf):
+                    points = np.vstack([np.where(np.eye(p.dim), bad, centre), centre])
+                    for *values, healthy in (p(points), p.objective(1)(points)):
+                        lost = np.isnan(values) if np.isnan(bad) else ~np.isfinite(values)
+                        assert lost.all() and np.isfinite(healthy), (p, bad)
+
+
+def test_exact_numbers_are_numbers_and_a_masked_one_is_none():
+    p = problem("cec2014", 1, 10)
+    assert p([Decimal("0.5"), Fraction(1, 4), 10**30] + [0] * 7) == p([0.5, 0.25, 1e30] + [0] * 7)
+    assert np.isnan(p(np.ma.masked_equal(np.arange(10), 3)))
 
 
 @pytest.mark.parametrize("shape", [(), (9,), (10, 3), (2, 2, 10)])

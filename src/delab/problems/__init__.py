@@ -1,6 +1,9 @@
 """The CEC benchmark suites, as their organisers' programs compute them."""
 
+import re
+from collections.abc import Iterable
 from importlib import import_module
+from typing import Any
 
 from delab.problems.base import Problem, Seed, Suite
 
@@ -24,7 +27,20 @@ def problem(
 ) -> Problem:
     """One benchmark function, such as `problem("cec2014", 9, dim=30)`.
 
+    Names may be spelled as in papers: `problem("CEC 2014", "F9", 30)`.
     CEC2011's functions have names and their own dimensions: `problem("cec2011", "fm_sound")`.
     `seed` drives the noise of CEC2005's F4, F17, F24 and F25, and `noise=False` switches it off.
     """
-    return Problem(_suite(suite), function, dim, noise, seed)
+    family = _suite(_as_listed(suite, SUITES))
+    return Problem(family, _as_listed(function, family.functions), dim, noise, seed)
+
+
+def _as_listed(name: Any, known: Iterable[Any]) -> Any:
+    """The entry that a text spells, whatever its case and separators; "F09" spells 9."""
+
+    def plain(text: str) -> str:
+        return re.sub(r"^f?0*(?=\d)", "", re.sub(r"(?<=[a-z])[\s_-]+", "", text.strip().lower()))
+
+    if not isinstance(name, str):
+        return name
+    return next((each for each in known if plain(str(each)) == plain(name)), name)

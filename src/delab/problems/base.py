@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from delab.arrays import Floats
+from delab.problems.reals import as_floats
 
 Seed = int | np.random.SeedSequence | None
 Objective = Callable[[Floats], Floats]
@@ -107,14 +108,15 @@ class Problem:
 
     def __call__(self, x: ArrayLike) -> Any:
         """The official value, bias included: a float for a point, an (n,) array for a batch."""
-        points = np.asarray(x)
-        if points.dtype.kind not in "biuf":
-            raise ValueError(f"{self!r} takes real numbers, not an array of {points.dtype}")
+        try:
+            points = as_floats(x)
+        except TypeError as error:
+            raise ValueError(f"{self!r} takes real numbers, not {error}") from None
         if points.ndim not in (1, 2) or points.shape[-1] != self.dim:
             raise ValueError(
                 f"{self!r} takes shape ({self.dim},) or (n, {self.dim}), not {points.shape}"
             )
-        batch = np.require(points.reshape(-1, self.dim), np.float64, ["C", "A", "W"])
+        batch = np.ascontiguousarray(points.reshape(-1, self.dim))
         values = self.objective(self._rng)(batch) + (self.f_opt or 0.0)
         return values if points.ndim == 2 else float(values[0])
 

@@ -61,6 +61,9 @@ def tersoff_si_c(x: Floats) -> float:
     Atoms beyond the cutoff are skipped. The official code multiplies their overflowing terms by
     zero, which makes it NaN on most of the box.
     """
+    for coordinate in x:
+        if not np.isfinite(coordinate):  # its atom would pass for one beyond the cutoff
+            return np.nan
     atoms = len(x) // 3
     r, s = np.zeros((atoms, atoms)), np.zeros((atoms, atoms))
     for i in range(atoms):

@@ -44,6 +44,8 @@ def radar_polyphase(x: Floats) -> float:
     for j in range(dim):
         phase += x[j]
         cos[j + 1], sin[j + 1] = np.cos(phase), np.sin(phase)
+    if not np.isfinite(phase):  # `max` would drop every NaN, and leave the best value there is
+        return np.nan
     largest = 0.5
     for m in range(1, 2 * dim):
         phi = 0.0 if m % 2 else 0.5

@@ -1,0 +1,135 @@
+"""A run as its caller sees it: in a callback, at its end, or after Ctrl-C."""
+
+import inspect
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from delab.algorithms.loop import Optimizer, _Record
+from delab.arrays import Floats
+from delab.optimize.workers import Deliver
+
+Callback = Callable[[OptimizeResult], Any]
+
+_SCIPY_TOL = 0.01
+
+
+class Progress:
+    """Stands between the loop and the objective, and keeps what an interrupted loop would lose."""
+
+    def __init__(
+        self,
+        optimizer: Optimizer,
+        objective: Callable[[Floats, Deliver], None],
+        dim: int,
+        bias: float,
+        callback: Callback | None,
+    ) -> None:
+        self._optimizer, self._objective = optimizer, objective
+        self._bias, self._callback = bias, callback
+        self._record = _Record(dim)
+        self._points = np.empty((0, dim))
+        self._arrived: list[Floats] = []  # values of those points that are not yet recorded
+        self._last_batch = self._points, np.empty(0)
+        self._nfev = self._batches = 0
+        self.stopped = False
+
+    def evaluate(self, points: Floats) -> Floats:
+        self._points = points
+        self._objective(points, self._arrived.append)
+        values = self._note()
+        self._batches += 1
+        return values
+
+    def stop(self, *_: Any) -> bool:
+        assert self._callback is not None
+        state = self._state(self._record.x.copy(), self._record.fun)
+        state.convergence = _convergence(state.population_energies)
+        try:
+            self.stopped = bool(self._callback(state))
+        except StopIteration:
+            self.stopped = True
+        return self.stopped
+
+    def best(self) -> tuple[Floats, float]:
+        """Among all points evaluated, those of an unfinished generation too."""
+        if self._arrived:
+            self._note()
+        return self._record.x, self._record.fun
+
+    def result(self, x: Floats, value: float, success: bool, message: str) -> OptimizeResult:
+        evals, best = self._record.history()
+        history = np.column_stack((evals, best + self._bias))
+        return self._state(x, value, success=success, message=message, history=history)
+
+    def _note(self) -> Floats:
+        arrived = self._arrived
+        values = arrived[0] if len(arrived) == 1 else np.concatenate(arrived)
+        self._record.note(self._points, values, self._nfev)
+        self._nfev, self._arrived = self._nfev + len(values), []
+        if getattr(self._optimizer, "pop", None) is None:
+            self._last_batch = self._points[: len(values)].copy(), values.copy()
+        return values
+
+    def _state(self, x: Floats, value: float, **more: Any) -> OptimizeResult:
+        pop = getattr(self._optimizer, "pop", None)
+        points, values = self._last_batch if pop is None else (pop.x, pop.f)
+        return OptimizeResult(
+            x=x,
+            fun=value + self._bias,
+            nfev=self._nfev,
+            nit=max(self._batches - 1, 0),
+            population=points.copy(),
+            population_energies=values + self._bias,
+            **more,
+        )
+
+
+def _convergence(values: Floats) -> float:
+    """SciPy's measure, at its default tolerance: it would stop above 1."""
+    tiny = np.finfo(float).eps
+    with np.errstate(all="ignore"):
+        spread = values.std() / (abs(values.mean()) + tiny)
+    return float(_SCIPY_TOL / (spread + tiny)) if np.isfinite(spread) else 0.0
+
+
+def as_callback(callback: Callable[..., Any]) -> Callback:
+    """Either of SciPy's forms, as a function of the intermediate result."""
+    if not callable(callback):
+        raise ValueError(f"callback must be a function, not {callback!r}")
+    try:
+        signature = inspect.signature(callback)
+    except ValueError:  # some built-in functions have none
+        return callback
+
+    def takes(*args: Any, **keywords: Any) -> bool:
+        try:
+            signature.bind(*args, **keywords)
+        except TypeError:
+            return False
+        return True
+
+    named = signature.parameters.get("convergence")
+    # Another default, such as a list to fill, is the callback's own business.
+    wanted = named and (named.default is named.empty or isinstance(named.default, Real | None))
+    if wanted and takes(0, convergence=0):
+        return lambda state: callback(state.x, convergence=state.convergence)
+    if takes(0):
+        return callback
+    if takes(intermediate_result=0):
+        return lambda state: callback(intermediate_result=state)
+    if takes(0, 0):
+        return lambda state: callback(state.x, state.convergence)
+    raise ValueError(
+        f"callback must take (intermediate_result) or (xk, convergence), not {signature}"
+    )
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C inside a compiled function arrives as the cause of a SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
