@@ -26,15 +26,17 @@ class Call:
 
     def __call__(self, points: Floats) -> Floats:
         returned = self.fun(points.T if self.layout == "vectorized" else points, *self.args)
+        if isinstance(returned, float) and not self.layout:  # the usual case, kept quick
+            return np.array([returned])
         try:
             values = as_floats(returned)
         except TypeError:
             raise ValueError(
                 f"the objective must return real numbers, but returned {reprlib.repr(returned)}"
             ) from None
-        if self.layout:
+        if self.layout and values.shape != (len(points),):
             self._check_shape(values, len(points))
-        elif values.size != 1:
+        elif not self.layout and values.size != 1:
             raise ValueError(
                 f"the objective must return one number, but returned shape {values.shape}; "
                 f"for many points at once, {_LAYOUTS}"
@@ -42,7 +44,7 @@ class Call:
         return values.ravel()
 
     def _check_shape(self, values: Floats, count: int) -> None:
-        shapes = [(count,), (count, 1)] + [(1, count)] * (self.layout == "vectorized")
+        shapes = [(count, 1)] + [(1, count)] * (self.layout == "vectorized")
         if values.shape not in shapes and not values.size == count == 1:
             raise ValueError(
                 f"with {self.layout}=True the objective must return shape ({count},) for {count} "

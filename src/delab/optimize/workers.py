@@ -6,9 +6,10 @@ import signal
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 from delab.arrays import Floats
 
@@ -23,7 +24,8 @@ _CANNOT_SEND = (
 _pickled = b""  # in a worker, the objective
 
 
-class Workers(NamedTuple):
+@dataclass(frozen=True)
+class Workers:
     count: int
     run: Callable[[list[Floats], Deliver], None]  # delivers the values of each task, in order
 

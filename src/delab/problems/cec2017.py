@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from delab.arrays import Floats, Ints
+from delab.lanes import Lanes, Vector
 from delab.problems import functions as f
 from delab.problems.base import Definition, Suite, numbered
 from delab.problems.composition import Blend, Form
@@ -31,7 +32,7 @@ from delab.problems.forms import (
     Simple,
     define,
 )
-from delab.problems.formula import Formula
+from delab.problems.formula import Formula, reduction
 from delab.problems.transforms import flip
 
 
@@ -47,9 +48,18 @@ def _lunacek_term(block: Formula, y: Formula, o: Floats) -> Formula:
     return f.lunacek(t, t)
 
 
+@reduction
+def _unless_invalid(value: Vector, unread: Vector) -> Lanes:
+    """The value as it is, or NaN if a coordinate that it ignores is not finite."""
+    result = value[0]
+    for z in unread:
+        result += 0.0 * z
+    return result
+
+
 def _schaffer_f7_term(block: Formula, y: Formula, o: Floats) -> Formula:
     """Quirk: it reads the start of y and not its own block."""
-    return f.schaffer_f7(y[: block.size])
+    return _unless_invalid(f.schaffer_f7(y[: block.size]), block)
 
 
 # fmt: off

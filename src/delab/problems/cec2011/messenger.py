@@ -103,6 +103,9 @@ def _fly_by(planet: int, v: Vector, w: Vector, rho: float, gamma: float) -> Vect
 def messenger(x: Floats) -> float:
     """The six burns and the capture at Mercury, in km/s. The launch is free."""
     date, days, eta, rho, gamma = x[0], x[4:10], x[10:16], x[16:21], x[21:26]
+    for distance in rho:
+        if np.isinf(distance):  # it would pass for a fly-by that does not bend the path
+            return np.nan
     r, v_planet = _planet(EARTH, date)
     v = _launch(r, v_planet, x[1], 2 * np.pi * x[2], np.arccos(2 * x[3] - 1) - np.pi / 2)
     total = 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.jit import inline, kernel
 
 _REACH = np.repeat(4 + np.arange(9) / 4, 3)
 ATOM_BOX = np.array([(0, 4), (0, 4), (0, np.pi)] + [(-reach, reach) for reach in _REACH])
@@ -14,6 +14,15 @@ A, B = 1830.8, 471.18
 LAMBDA_1, LAMBDA_2, LAMBDA_3 = 2.4799, 1.7322, 1.7322
 C, D, H = 100390.0, 16.218, -0.59826
 N, GAMMA = 0.78734, 1.0999e-6
+
+
+@inline
+def _all_finite(x: Floats) -> bool:
+    """An atom at NaN or infinity would pass for one that is merely out of reach."""
+    finite = True
+    for j in range(len(x)):
+        finite &= abs(x[j]) < np.inf
+    return finite
 
 
 @kernel
@@ -27,6 +36,8 @@ def _squared_distance(x: Floats, i: int, j: int) -> float:
 @kernel
 def lennard_jones(x: Floats) -> float:
     """The sum of r^-12 - 2 r^-6 over all pairs; +inf if two atoms coincide."""
+    if not _all_finite(x):
+        return np.nan
     energy = 0.0
     for i in range(len(x) // 3):
         for j in range(i):
@@ -61,9 +72,8 @@ def tersoff_si_c(x: Floats) -> float:
     Atoms beyond the cutoff are skipped. The official code multiplies their overflowing terms by
     zero, which makes it NaN on most of the box.
     """
-    for coordinate in x:
-        if not np.isfinite(coordinate):  # its atom would pass for one beyond the cutoff
-            return np.nan
+    if not _all_finite(x):
+        return np.nan
     atoms = len(x) // 3
     r, s = np.zeros((atoms, atoms)), np.zeros((atoms, atoms))
     for i in range(atoms):
