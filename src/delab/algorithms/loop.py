@@ -76,22 +76,23 @@ class Solution(NamedTuple):
     diagnostics: dict[str, Floats]
 
 
-class _Record:
+class Record:
     """The best point so far, and every improvement that led to it."""
 
     def __init__(self, dim: int) -> None:
         self.x = np.full(dim, np.nan)
         self.fun = np.inf
         self.steps = np.empty((1024, 2))
-        self.count = 0
+        self.count = self.nfev = 0
 
-    def note(self, points: Floats, values: Floats, nfev: int) -> None:
-        lowest = _lowest_finite(values)
+    def note(self, points: Floats, values: Floats) -> None:
+        lowest, nfev = _lowest_finite(values), self.nfev
         if lowest < self.fun:
             if self.count + len(values) > len(self.steps):
                 self.steps = np.resize(self.steps, (2 * (self.count + len(values)), 2))
             self.count = _note(points, values, nfev, self.fun, self.x, self.steps, self.count)
             self.fun = lowest
+        self.nfev += len(values)
 
     def history(self) -> tuple[Ints, Floats]:
         evals, best = self.steps[: self.count].T
@@ -135,18 +136,20 @@ def solve(
     x0: Floats | None = None,
     sample_at: Iterable[int] = (),
     stop: Callable[[Floats, float, int], bool] | None = None,
+    record: Record | None = None,
 ) -> Solution:
     """Run an optimiser until its budget is spent, it ends, or `stop(x, fun, nfev)` is true.
 
     `evaluate` must return a fresh array and leave its argument alone. The diagnostics are read
-    after the batch that reaches each evaluation count of `sample_at`.
+    after the batch that reaches each evaluation count of `sample_at`. A caller's own `record`
+    outlasts an exception.
     """
     rng = np.random.default_rng(seed)
     lower, upper = np.array(np.transpose(bounds), dtype=float, order="C")
     start = np.asarray(bounds if start is None else start, dtype=float)
     stream = rng.integers(2**64, size=1, dtype=np.uint64)
     run = Run(lower, upper, bounded, start, x0, max_evals, rng, stream)
-    record = _Record(run.dim)
+    record = record or Record(run.dim)
     due = sorted(sample_at, reverse=True)
     samples = []
 
@@ -155,7 +158,7 @@ def solve(
     while points is not None and run.nfev < max_evals:
         beyond_budget = run.nfev + len(points) - max_evals
         values = evaluate(points[:-beyond_budget] if beyond_budget > 0 else points)
-        record.note(points, values, run.nfev)
+        record.note(points, values)
         run.nfev += len(values)
         if beyond_budget > 0:
             values = np.append(values, np.full(beyond_budget, np.inf))

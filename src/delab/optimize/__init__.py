@@ -91,6 +91,7 @@ def minimize(
             solution = solve(
                 optimizer, progress.evaluate, box, max_evals=budget, seed=search_seed,
                 bounded=bounded, x0=guess, stop=None if report is None else progress.stop,
+                record=progress.record,
             )  # fmt: skip
     except (KeyboardInterrupt, SystemError) as error:
         if not (is_interrupt(error) and progress and np.isfinite(progress.best()[1])):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from delab.algorithms.loop import Optimizer, _Record
+from delab.algorithms.loop import Optimizer, Record
 from delab.arrays import Floats
 from delab.optimize.workers import Deliver
 
@@ -30,23 +30,26 @@ class Progress:
     ) -> None:
         self._optimizer, self._objective = optimizer, objective
         self._bias, self._callback = bias, callback
-        self._record = _Record(dim)
+        self.record = Record(dim)
         self._points = np.empty((0, dim))
-        self._arrived: list[Floats] = []  # values of those points that are not yet recorded
+        self._arrived: list[Floats] = []  # the values of those points, so far
         self._last_batch = self._points, np.empty(0)
-        self._nfev = self._batches = 0
+        self._nfev_before = self._batches = 0
         self.stopped = False
 
     def evaluate(self, points: Floats) -> Floats:
-        self._points = points
-        self._objective(points, self._arrived.append)
-        values = self._note()
+        self._arrived = arrived = []
+        self._points, self._nfev_before = points, self.record.nfev
+        self._objective(points, arrived.append)
+        values = arrived[0] if len(arrived) == 1 else np.concatenate(arrived)
+        if getattr(self._optimizer, "pop", None) is None:
+            self._last_batch = points.copy(), np.where(values > -np.inf, values, np.inf)
         self._batches += 1
         return values
 
     def stop(self, *_: Any) -> bool:
         assert self._callback is not None
-        state = self._state(self._record.x.copy(), self._record.fun)
+        state = self._state(self.record.x.copy(), self.record.fun)
         state.convergence = _convergence(state.population_energies)
         try:
             self.stopped = bool(self._callback(state))
@@ -56,23 +59,14 @@ class Progress:
 
     def best(self) -> tuple[Floats, float]:
         """Among all points evaluated, those of an unfinished generation too."""
-        if self._arrived:
-            self._note()
-        return self._record.x, self._record.fun
+        if self._arrived and self.record.nfev == self._nfev_before:
+            self.record.note(self._points, np.concatenate(self._arrived))
+        return self.record.x, self.record.fun
 
     def result(self, x: Floats, value: float, success: bool, message: str) -> OptimizeResult:
-        evals, best = self._record.history()
+        evals, best = self.record.history()
         history = np.column_stack((evals, best + self._bias))
         return self._state(x, value, success=success, message=message, history=history)
-
-    def _note(self) -> Floats:
-        arrived = self._arrived
-        values = arrived[0] if len(arrived) == 1 else np.concatenate(arrived)
-        self._record.note(self._points, values, self._nfev)
-        self._nfev, self._arrived = self._nfev + len(values), []
-        if getattr(self._optimizer, "pop", None) is None:
-            self._last_batch = self._points[: len(values)].copy(), values.copy()
-        return values
 
     def _state(self, x: Floats, value: float, **more: Any) -> OptimizeResult:
         pop = getattr(self._optimizer, "pop", None)
@@ -80,7 +74,7 @@ class Progress:
         return OptimizeResult(
             x=x,
             fun=value + self._bias,
-            nfev=self._nfev,
+            nfev=self.record.nfev,
             nit=max(self._batches - 1, 0),
             population=points.copy(),
             population_energies=values + self._bias,
