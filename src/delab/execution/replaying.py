@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from functools import partial
 from importlib.util import decode_source
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from delab.algorithms.methods import resolve
 from delab.execution.pool import LocalPool, Message, Pool, replies
 from delab.execution.runner import fetch_data
 from delab.provenance import equate as equating
@@ -84,13 +86,29 @@ def _revision(
     plugins = {"plugins": _plugins_at(project, commit.strip(), folder)}
     pool = stack.enter_context(closing(LocalPool(workers, source)))
     jobs = {cell.stamp: cell.job for cell in cells}
-    answers = _compute(project, pool, "old stamps", plugins | {"stamp_only": True}, jobs)
+    answers = _in_old_code(project, pool, "old stamps", plugins | {"stamp_only": True}, jobs)
     stamps = {
         now: Stamp.of(answer)
         for now, answer in answers.items()
         if anonymous(answer.get("method", "")) == anonymous(now.method)
     }
-    return equating.Revision(partial(_compute, project, pool, "old code", plugins), stamps)
+    return equating.Revision(partial(_in_old_code, project, pool, "old code", plugins), stamps)
+
+
+def _in_old_code(
+    project: Project, pool: Pool, title: str, changes: Message, jobs: Mapping[Any, Job]
+) -> dict[Any, Message]:
+    """Old code refuses an option that came later, even where a job only spells out its default."""
+    answers = _compute(project, pool, title, changes, jobs)
+    failed = {tag: _terse(jobs[tag]) for tag, answer in answers.items() if "failure" in answer}
+    return answers | _compute(project, pool, title, changes, failed)
+
+
+def _terse(job: Job) -> Job:
+    method = resolve(job.method, job.options)
+    implied = resolve(method.name).settings(job.dim)
+    options = {k: v for k, v in method.settings(job.dim).items() if v != implied[k]}
+    return replace(job, method=method.name, options=options)
 
 
 def _plugins_at(project: Project, revision: str, folder: Path) -> Plugins:
