@@ -10,6 +10,7 @@ dependencies:
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - latex2mathml>=3.77
+  - greenlet>=3.0
   - matplotlib>=3.9
   - mypy>=1.11
   - nbconvert>=7.16

@@ -11,6 +11,7 @@ from dataclasses import asdict
 import delab
 from delab.algorithms.checked import Checked
 from delab.algorithms.evolution import Evolution
+from delab.algorithms.foreign import CheckedSearch, Function
 from delab.problems import SUITES
 from delab.provenance.digest import computing_modules, package_sources
 from delab.provenance.releases import FILE, Release, releases
@@ -26,6 +27,7 @@ def present() -> Release:
     wanted = {*computing_modules(sources), *(f"delab.{name}" for name in SHARED)}
     kept = {n: text for n, text in sources.items() if {n, n.removesuffix(".__init__")} & wanted}
     roots = {"run": EVERY_RUN, "variant": [root_of(Evolution)], "plugin": [root_of(Checked)]}
+    roots |= {"search": [root_of(CheckedSearch)], "function": [root_of(Function)]}
     roots |= {name: [root_of(part)] for part, name in stored_names().items()}
     roots |= {name: suite_roots(name) for name in SUITES}
     served = {name: root_of(getattr(delab, name)) for name in delab.__all__}

@@ -7,23 +7,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from delab.algorithms.loop import Optimizer
     from delab.algorithms.methods import register
     from delab.algorithms.variant import Plan, Variant
     from delab.execution.experiment import run_experiment
     from delab.optimize import minimize
     from delab.problems import problem
+    from delab.problems.own import register_problem
     from delab.studies.loading import load_runs
 
-__all__ = ["Plan", "Variant", "load_runs", "minimize", "problem", "register", "run_experiment"]
+__all__ = [
+    "Optimizer",
+    "Plan",
+    "Variant",
+    "load_runs",
+    "minimize",
+    "problem",
+    "register",
+    "register_problem",
+    "run_experiment",
+]
 
 # Imported on first use, so that the command line starts at once and `minimize` needs no pandas.
 _HOMES = {
+    "Optimizer": "algorithms.loop",
     "Plan": "algorithms.variant",
     "Variant": "algorithms.variant",
     "load_runs": "studies.loading",
     "minimize": "optimize",
     "problem": "problems",
     "register": "algorithms.methods",
+    "register_problem": "problems.own",
     "run_experiment": "execution.experiment",
 }
 

@@ -20,6 +20,11 @@ def checkout() -> Path | None:
     return root if PACKAGE.parent.name == "src" and (root / "pyproject.toml").exists() else None
 
 
+def shipped() -> Path:
+    """The folder with delab's own notebooks, params.yaml and data."""
+    return checkout() or PACKAGE / "shipped"
+
+
 def cache_dir() -> Path:
     """A writable folder for compiled kernels and the like. Deleting it costs only time."""
     numbas = os.environ.get("NUMBA_CACHE_DIR")

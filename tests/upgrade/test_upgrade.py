@@ -73,7 +73,7 @@ def test_every_built_in_part_has_a_stored_name():
     methods = map(resolve, [*method_ids(), "acm-cpi-ep-jade", "cm-jade"])
     assert {part for m in methods for part in (m.core, *m.frameworks)} == set(stored_names())
     assert set(stored_names().values()) >= set(releases()[0].roots) - {
-        *("run", "variant", "plugin", *SUITES)
+        *("run", "variant", "plugin", "search", *SUITES)
     }
     assert identity(resolve("acm-cobide[NP=5*D]"), 10) == (
         "BimodalDE+CovarianceLearning+AdvancedCauchyMutation[np=50]"
@@ -83,6 +83,9 @@ def test_every_built_in_part_has_a_stored_name():
 def test_the_package_records_the_present_engine():
     recorded, now = Code(releases()[-1].sources), Code(package_sources())
     roots = [method_roots(resolve(name)) for name in [*method_ids(), "acm-cpi-ep-jade", "cm-jade"]]
-    roots += [*map(suite_roots, SUITES), tuple(releases()[-1].roots["plugin"])]
+    roots += [
+        *map(suite_roots, SUITES),
+        *(tuple(releases()[-1].roots[k]) for k in ("plugin", "search", "function")),
+    ]
     outdated = [each[-2:] for each in roots if recorded.digest(each) != now.digest(each)]
     assert not outdated, "the engine has changed: run `delab equate`, then scripts/vouch.py"

@@ -46,7 +46,7 @@ class Run:
 
 
 class Optimizer:
-    """An algorithm as the loop sees it."""
+    """An algorithm as the loop sees it: it asks for points, and is told their values."""
 
     def search(self, run: Run) -> Search:
         """Yield non-empty (n, D) batches of points, and receive the values of each.
@@ -57,7 +57,7 @@ class Optimizer:
 
     def first_batch(self) -> int:
         """The size of the first batch, which is the smallest budget that makes sense."""
-        raise NotImplementedError
+        return 1
 
     def answer(self) -> tuple[Floats, float] | None:
         """A point and value to report in place of the best ever seen."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from delab.algorithms.checked import Checked
 from delab.algorithms.evolution import Evolution
+from delab.algorithms.foreign import CheckedSearch, Function
 from delab.algorithms.loop import Optimizer
 from delab.algorithms.options import TimesD, Value, annotations_of, checked, defaults_of
 from delab.algorithms.rehearsal import rehearse
@@ -26,8 +27,10 @@ class Method:
     @property
     def parts(self) -> tuple[type, ...]:
         """The classes whose code decides what this method does."""
-        engine: tuple[type, ...] = (Evolution,) if is_built_in(self.core) else (Evolution, Checked)
-        return (self.core, *self.frameworks, *engine * issubclass(self.core, Variant))
+        own = not is_built_in(self.core)
+        if issubclass(self.core, Variant):
+            return (self.core, *self.frameworks, Evolution, *[Checked] * own)
+        return (self.core, *[CheckedSearch] * own, *[Function] * issubclass(self.core, Function))
 
     def options_of(self, part: type) -> dict[str, Any]:
         """A part's options with their annotations, less those that it leaves to its host."""
@@ -60,7 +63,7 @@ class Method:
             for part in (self.core, *self.frameworks)
         )
         if not isinstance(core, Variant):
-            return core
+            return core if is_built_in(self.core) else CheckedSearch(core, self.base)
         if not is_built_in(self.core):
             core = Checked(core, self.base, not frameworks, partial(self.rehearse, dim))
         return Evolution(core, tuple(frameworks))

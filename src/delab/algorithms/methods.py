@@ -11,12 +11,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
+from delab.algorithms.foreign import as_class
 from delab.algorithms.loop import Optimizer
 from delab.algorithms.method import Method
 from delab.algorithms.options import TimesD, Value, annotations_of, checked, nearest, parse, times_d
 from delab.algorithms.variant import Framework, Variant, is_built_in
 
-Part = TypeVar("Part", bound=type)
+Part = TypeVar("Part", bound=Callable[..., Any])
 
 
 _METHODS: dict[str, Method] = {}
@@ -32,10 +33,14 @@ def register(
     reconstruction: bool = False,
     **options: Value,
 ) -> Callable[[Part], Part]:
-    """Give a dataclass a method id, a label for tables and, if need be, other defaults."""
+    """Give a dataclass or a function a method id, a label for tables and any other defaults.
+
+    A function is any optimiser: `(fun, bounds, max_evals, rng)`, then its options as keywords.
+    """
     name = name.lower()
 
-    def decorate(part: Part) -> Part:
+    def decorate(given: Part) -> Part:
+        part = given if isinstance(given, type) else as_class(given)
         _check_registration(name, part)
         if issubclass(part, Framework):
             _PREFIXES[name] = part
@@ -43,7 +48,7 @@ def register(
             _METHODS[name] = Method(
                 name, name, label or name.upper(), reconstruction, part, tuple(frameworks), options
             )
-        return part
+        return given
 
     return decorate
 
@@ -60,7 +65,7 @@ def _check_registration(name: str, part: type) -> None:
         raise ValueError(f"method id {name!r} is taken by a built-in method or prefix")
     options = annotations_of(part)
     if not issubclass(part, Variant | Optimizer):
-        raise ValueError(f"{part.__name__} must derive from delab.Variant")
+        raise ValueError(f"{part.__name__} must derive from delab.Variant or delab.Optimizer")
     if issubclass(part, Variant) and "np" not in options:
         raise ValueError(f"{part.__name__} needs a population size, such as `np: int = 50`")
     for option in options:

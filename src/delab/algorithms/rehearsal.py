@@ -28,7 +28,7 @@ def _points_tried(optimizer: Optimizer, dim: int) -> list[bytes]:
         batches.append(points.tobytes())
         return np.sum((points - 1) ** 2, axis=1)
 
-    box, budget = np.tile([-100.0, 100.0], (dim, 1)), GENERATIONS * optimizer.first_batch()
+    box, budget = np.tile([-100.0, 100.0], (dim, 1)), GENERATIONS * max(optimizer.first_batch(), 10)
     with suppress(Exception):  # if it is a fault, the real run reports it
         solve(optimizer, sphere, box, max_evals=budget, seed=0)
     return batches
@@ -42,6 +42,6 @@ def rehearse(name: str, key: Hashable, build: Callable[[], Optimizer], dim: int)
         _passed.discard(key)
         raise ValueError(
             f"{name}: two runs from one seed differ, so its runs would not replay. Draw from "
-            "pop.run.rng, not from np.random, random or a generator of your own, and keep no "
-            "state outside self"
+            "the run's own rng, not from np.random, random or a generator of your own, and keep "
+            "no state from run to run"
         )

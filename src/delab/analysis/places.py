@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from delab.paths import PACKAGE, checkout
+from delab.paths import shipped
 
 # Set by `delab notebook`, so that no path of the machine becomes a parameter of the notebook.
 PARAMS_VARIABLE, OUTPUT_VARIABLE = "DELAB_REPORT_PARAMS", "DELAB_REPORT_OUTPUT"
@@ -40,11 +40,6 @@ def params_file() -> Path:
 def output_folder(usual: str | Path) -> Path:
     """`usual`, unless delab is building the report in a draft folder."""
     return Path(os.environ.get(OUTPUT_VARIABLE) or usual)
-
-
-def shipped() -> Path:
-    """The folder with delab's own notebooks/ and data/published/."""
-    return checkout() or PACKAGE / "shipped"
 
 
 def project_file(root: Path, relative: str) -> Path | None:

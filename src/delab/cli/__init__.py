@@ -7,7 +7,7 @@ from importlib import import_module
 
 from delab.cli.parser import make_parser
 
-_ROOTLESS = {"list", "data"}  # these work without a params.yaml
+_ROOTLESS = {"list", "data", "init"}  # these work without a params.yaml
 
 
 def _locate(args: Namespace) -> None:

@@ -1,13 +1,18 @@
-"""The commands `list` and `data`, which need no project."""
+"""The commands `list`, `data` and `init`, which need no project."""
 
 from argparse import Namespace
 
 
 def listing(args: Namespace) -> None:
-    if args.what == "problems":
-        from delab.problems import SUITES, suite
+    if args.root:
+        from delab.studies.params import read_params
+        from delab.studies.plugins import load_plugins, read_plugins
 
-        for family in map(suite, SUITES):
+        load_plugins(read_plugins(args.root, read_params(args.params).plugins))
+    if args.what == "problems":
+        from delab.problems import suite, suite_names
+
+        for family in map(suite, suite_names()):
             dims = ", ".join(map(str, family.dims))
             print(f"{family.name} (D = {dims})" if dims else family.name)
             for function in family.functions:
@@ -16,11 +21,6 @@ def listing(args: Namespace) -> None:
         return
     from delab.algorithms.methods import method_ids, resolve
 
-    if args.root:
-        from delab.studies.params import read_params
-        from delab.studies.plugins import load_plugins, read_plugins
-
-        load_plugins(read_plugins(args.root, read_params(args.params).plugins))
     for method in map(resolve, args.ids or method_ids()):
         options = ", ".join(f"{name}={value}" for name, value in method.settings(30).items())
         print(f"{method.name:<26}{options}{' (reconstruction)' * method.reconstruction}")
@@ -31,3 +31,12 @@ def data(args: Namespace) -> None:
     from delab.problems.data import fetch
 
     print(f"The CEC data are in {fetch(args.wheel)}")
+
+
+def init(args: Namespace) -> None:
+    from delab.studies.template import lay_out
+
+    written, kept = lay_out(args.folder)
+    for file in kept:
+        print(f"Kept your {file}")
+    print(f"Wrote {len(written)} files to {args.folder}. There, `dvc repro` builds the reports.")

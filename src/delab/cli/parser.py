@@ -85,6 +85,8 @@ def make_parser() -> ArgumentParser:
     listing.add_argument("what", choices=["methods", "problems"])
     listing.add_argument("ids", nargs="*", default=[], metavar="ID", help="such as acm-edev")
     add("catalogue.data", "download the CEC data", "--wheel")
+    starting = add("catalogue.init", "start a project, with the papers' studies and runs", "")
+    starting.add_argument("folder", type=Path, metavar="DIR")
     add("running.plan", "count stored and missing runs", f"{_SELECTORS} --workers --check")
     running = "--workers --scheduler --max-hours --time-limit --run-limit --log"
     add("running.run", "compute the missing runs", f"{_SELECTORS} {running}")

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from tqdm import tqdm
 
 from delab.execution.pool import Message, Pool, replies
-from delab.problems import problem
+from delab.problems import problem, suite
 from delab.problems.data import fetch
 from delab.provenance.git import commit_of
 from delab.store.cell import Cell
@@ -51,7 +51,7 @@ def check_hours(seconds: float, allowed: float, remedy: str) -> None:
 
 def fetch_data(cells: Iterable[Cell]) -> None:
     """Once, here, so that a failed download is one message and not one for each run."""
-    if any(cell.job.suite != "cec2011" for cell in cells):
+    if any(suite(cell.job.suite).dims for cell in cells):
         fetch()
 
 

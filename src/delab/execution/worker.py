@@ -140,7 +140,9 @@ def answer(request: Message, replies: int | None = None) -> Message:
         code = _code(tuple(request["plugins"].items()))
         load_plugins(request["plugins"])
         method = resolve(job.method, job.options)
-        reply = stamp(code, method, job.suite, job.dim)._asdict() | {"machine": _machine()}
+        reply = stamp(code, method, job.suite, job.function, job.dim)._asdict() | {
+            "machine": _machine()
+        }
         if request.get("stamp_only"):
             return reply
         with (

@@ -17,6 +17,7 @@ from delab.optimize.objective import Call, Layout, Objective
 from delab.optimize.progress import Progress, as_callback, is_interrupt
 from delab.optimize.workers import Deliver, Map, started
 from delab.problems import Problem
+from delab.problems.box import checked_box
 
 
 def minimize(
@@ -72,7 +73,7 @@ def minimize(
     if isinstance(fun, Problem) and bounds is None:
         box, bounded = fun.bounds, fun.bounded
     else:
-        box, bounded = arguments.checked_box(bounds), True
+        box, bounded = checked_box(bounds), True
     dim = len(box)
     if isinstance(fun, Problem) and (dim != fun.dim or args):
         raise ValueError(f"{fun} has {fun.dim} variables and takes no args")

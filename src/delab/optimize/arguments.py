@@ -1,18 +1,13 @@
 """The arguments of `minimize`, read as they are meant or refused by name."""
 
-from collections.abc import Iterable, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds
 
 from delab.arrays import Floats
 from delab.problems.reals import as_floats
-
-MAX_DIM = 10_000
-MAX_BOUND = 1e100  # squared distances must not overflow
 
 Randomness = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
 
@@ -55,39 +50,6 @@ def refuse_unknown(arguments: Mapping[str, Any]) -> None:
         if isinstance(value, np.ndarray) or value not in _ALREADY_SO.get(name, ()):
             advice = _INSTEAD.get(name, "help(delab.minimize) lists those that it has")
             raise TypeError(f"delab.minimize has no argument {name!r}: {advice}.")
-
-
-def checked_box(bounds: Any) -> Floats:
-    if isinstance(bounds, Bounds):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    if isinstance(bounds, set | frozenset):
-        raise ValueError("bounds must be in the order of the variables, and a set has no order")
-    try:
-        if not hasattr(bounds, "__array__"):
-            bounds = [_unpacked(pair) for pair in islice(bounds, MAX_DIM + 1)]
-        box = np.array(bounds, dtype=float)
-    except OverflowError:
-        raise ValueError(f"bounds must be finite and within ±{MAX_BOUND:g}") from None
-    except (TypeError, ValueError):
-        box = np.empty(0)
-    if box.ndim != 2 or box.shape[1] != 2 or len(box) == 0:
-        raise ValueError("bounds must be one (low, high) pair for each variable, such as [(-5, 5)]")
-    if len(box) > MAX_DIM:
-        raise ValueError(f"the bounds hold more than the limit of {MAX_DIM:,} variables")
-    for j, (low, high) in enumerate(box):
-        if not (abs(low) <= MAX_BOUND and abs(high) <= MAX_BOUND):
-            raise ValueError(
-                f"bounds must be finite and within ±{MAX_BOUND:g}, "
-                f"but variable {j} has ({low}, {high})"
-            )
-        if low > high:
-            raise ValueError(f"the bounds of variable {j} are reversed: ({low}, {high})")
-    return box
-
-
-def _unpacked(pair: Any) -> Any:
-    has_items = isinstance(pair, Iterable) and not isinstance(pair, str | bytes | Mapping)
-    return list(islice(pair, 3)) if has_items else pair
 
 
 def checked_budget(max_evals: Any) -> int:

@@ -6,17 +6,25 @@ from importlib import import_module
 from typing import Any
 
 from delab.problems.base import Problem, Seed, Suite
+from delab.problems.own import own_suites
 
-__all__ = ["SUITES", "Problem", "Suite", "problem", "suite"]
+__all__ = ["SUITES", "Problem", "Suite", "problem", "suite", "suite_names"]
 
 SUITES = ("cec2005", "cec2011", "cec2013", "cec2014", "cec2017")
 
 
+def suite_names() -> list[str]:
+    """Ours, then the user's."""
+    return [*SUITES, *own_suites()]
+
+
 def suite(name: str) -> Suite:
     """The suite of that name: its functions, their classes and its dimensions."""
-    if name not in SUITES:
-        raise ValueError(f"unknown suite {name!r}; choose from {', '.join(SUITES)}")
-    return import_module(f"delab.problems.{name}").SUITE
+    if name in SUITES:
+        return import_module(f"delab.problems.{name}").SUITE
+    if name not in suite_names():
+        raise ValueError(f"unknown suite {name!r}; choose from {', '.join(suite_names())}")
+    return own_suites()[name]
 
 
 _suite = suite  # `problem` has a parameter of that name
@@ -31,7 +39,7 @@ def problem(
     CEC2011's functions have names and their own dimensions: `problem("cec2011", "fm_sound")`.
     `seed` drives the noise of CEC2005's F4, F17, F24 and F25, and `noise=False` switches it off.
     """
-    family = _suite(_as_listed(suite, SUITES))
+    family = _suite(_as_listed(suite, suite_names()))
     return Problem(family, _as_listed(function, family.functions), dim, noise, seed)
 
 

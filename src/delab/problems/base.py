@@ -46,7 +46,8 @@ class Suite:
         return tuple(self.kinds)
 
     def kind(self, function: int | str) -> str:
-        """One of unimodal, multimodal, expanded, hybrid, composition and real-world."""
+        """One of unimodal, multimodal, expanded, hybrid, composition and real-world. A user's
+        problem is `own`, or `real-world` if its minimum is unknown."""
         self._check(function)
         return self.kinds[function]
 
@@ -67,8 +68,12 @@ class Suite:
         is_key = isinstance(function, Integral | str) and not isinstance(function, bool)
         if not is_key or function not in self.kinds:
             names = self.functions
-            numbered = isinstance(names[0], int)
-            valid = f"the integers {names[0]} to {names[-1]}" if numbered else ", ".join(names)
+            numbered = bool(self.dims)
+            valid = (
+                f"the integers {names[0]} to {names[-1]}"
+                if numbered
+                else ", ".join(map(str, names))
+            )
             raise ValueError(f"{self.name} has no function {function!r}; it has {valid}")
 
 

@@ -19,8 +19,10 @@ Name = tuple[str, str]  # a module, and a name at its top level
 _COMPUTING = ("delab.algorithms", "delab.problems")
 # These decide where files are kept or come from, not what they hold.
 _OPAQUE = {"delab.paths", ("delab.jit", "_cache_folder"), ("delab.problems.data", "_download")}
-_OPAQUE |= {("delab.algorithms.checked", "Checked")}  # only plugins run it, and it is their root
-_OPAQUE |= {"delab.algorithms.rehearsal"}
+# Only plugins run these, and have them as roots.
+_OPAQUE |= {("delab.algorithms.checked", "Checked"), ("delab.algorithms.foreign", "CheckedSearch")}
+# These only refuse a run, or look up a problem that has a digest of its own.
+_OPAQUE |= {"delab.algorithms.rehearsal", ("delab.problems.own", "_REGISTERED")}
 _SUITE_LOOKUP = ("delab.problems", "suite")  # its callers name the one suite that they need
 _IMPORTERS = {"import_module", "__import__"}
 _REFLECTION = {"globals", "eval", "exec"}
@@ -76,6 +78,12 @@ class Code:
                 found.add(each)
                 waiting += self._definition(each)[1]
         return found
+
+    def names_at(self, module: str, line: int) -> tuple[Name, ...]:
+        """What the statement on that line defines."""
+        definitions = self._module(module).definitions if module in self._sources else {}
+        names = [n for n, each in definitions.items() if any(s.spans(line) for s in each)]
+        return tuple((module, name) for name in names or [f"<line {line}>"])
 
     def _module(self, name: str) -> Namespace:
         package = name if name in self._packages else name.rpartition(".")[0]

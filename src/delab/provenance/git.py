@@ -26,6 +26,10 @@ def commit_of(folder: Path) -> str:
     return ""
 
 
+def in_repository(folder: Path) -> bool:
+    return any((each / ".git").exists() for each in [folder.resolve(), *folder.resolve().parents])
+
+
 def package_at(root: Path, revision: str, folder: Path) -> Path:
     """Unpack the revision's delab, and give the folder that holds it. That is the present one
     if the repository at `root` does not track delab."""

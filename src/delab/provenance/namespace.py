@@ -33,6 +33,10 @@ class Statement:
     def __init__(self, node: ast.stmt, package: str) -> None:
         self.node, self._package = node, package
 
+    def spans(self, line: int) -> bool:
+        nodes = [self.node, *getattr(self.node, "decorator_list", [])]
+        return min(node.lineno for node in nodes) <= line <= (self.node.end_lineno or 0)
+
     @cached_property
     def text(self) -> str:
         return syntax.canonical(self.node)

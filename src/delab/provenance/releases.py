@@ -15,10 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from delab.algorithms.checked import defines
+from delab.algorithms.foreign import Function
 from delab.algorithms.methods import resolve
 from delab.algorithms.variant import Variant, is_built_in
+from delab.problems import SUITES
 from delab.provenance.digest import Code, Name
-from delab.provenance.stamp import root_of, stored_names
+from delab.provenance.stamp import own_roots, root_of, stored_names
 from delab.store.cell import Cell, Stamp
 
 FILE = Path(__file__).with_name("releases.json.xz")
@@ -32,7 +34,7 @@ OUTSIDE = "outside the box"  # a point with NaN could be the best
 class Release:
     name: str
     sources: dict[str, str]
-    roots: dict[str, list[Name]]  # of each part and suite; "run", "variant" and "plugin" are shared
+    roots: dict[str, list[Name]]  # of each part and suite, and what each kind of method shares
     served: dict[str, Name]  # where the names of `delab` itself were defined
     corrected: list[str]  # what behaves differently now
 
@@ -86,7 +88,8 @@ def _method_code(release: Release, code: Code, cell: Cell, feasible: bool) -> st
     }
     if any(kinds.get(kind) for kind in release.corrected):
         return ""
-    keys = ["run", *["variant"] * variant, *["plugin"] * (variant and own)]
+    keys = ["run", *["variant"] * variant, *["plugin" if variant else "search"] * own]
+    keys += ["function"] * issubclass(method.core, Function)
     keys += [
         stored_names().get(part, "") for part in (*[method.core] * (not own), *method.frameworks)
     ]
@@ -102,5 +105,7 @@ def _method_code(release: Release, code: Code, cell: Cell, feasible: bool) -> st
 
 
 def _problem_code(release: Release, code: Code, cell: Cell) -> str:
-    roots = release.roots.get(cell.job.suite)
+    if (job := cell.job).suite not in SUITES:
+        return code.digest(own_roots(code, job.suite, job.function))
+    roots = release.roots.get(job.suite)
     return code.digest(tuple(roots)) if roots and cell.problem not in release.corrected else ""

@@ -6,7 +6,8 @@ from functools import cache
 from delab.algorithms.method import Method
 from delab.algorithms.methods import resolve
 from delab.algorithms.variant import is_built_in
-from delab.problems import suite
+from delab.problems import SUITES, suite
+from delab.problems.own import registered
 from delab.provenance.digest import Code, Name
 from delab.store.cell import Stamp
 
@@ -67,6 +68,14 @@ def suite_roots(name: str) -> tuple[Name, ...]:
     return ((suite(name).module, "SUITE"),)
 
 
-def stamp(code: Code, method: Method, suite_name: str, dim: int) -> Stamp:
-    roots = method_roots(method), suite_roots(suite_name)
+def own_roots(code: Code, suite_name: str, function: int | str) -> tuple[Name, ...]:
+    """The statement that registers a user's problem, and so its function, bounds and minimum."""
+    own = registered()[suite_name, function]
+    return code.names_at(own.module.__name__ if own.module else "", own.line)
+
+
+def stamp(code: Code, method: Method, suite_name: str, function: int | str, dim: int) -> Stamp:
+    ours = suite_name in SUITES
+    problem = suite_roots(suite_name) if ours else own_roots(code, suite_name, function)
+    roots = method_roots(method), problem
     return Stamp(identity(method, dim), *map(code.digest, roots))

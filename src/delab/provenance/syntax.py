@@ -41,7 +41,16 @@ class _Essentials(ast.NodeTransformer):
         return None
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> Any:
-        return node.value and self.generic_visit(ast.Assign([node.target], node.value))
+        return node.value and self.generic_visit(
+            ast.copy_location(ast.Assign([node.target], node.value), node)
+        )
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> Any:
+        # A bare `register` on a function may be the user's own, which fills a table.
+        callees = [dotted(getattr(each, "func", each)) for each in node.decorator_list]
+        pairs = zip(node.decorator_list, callees, strict=True)
+        node.decorator_list = [each for each, callee in pairs if callee != ("delab", "register")]
+        return self.generic_visit(node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> Any:
         node.decorator_list = [each for each in node.decorator_list if not _registers(each)]

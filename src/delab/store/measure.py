@@ -14,7 +14,7 @@ import numpy as np
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import Method
 from delab.arrays import Floats, Ints
-from delab.problems import problem
+from delab.problems import SUITES, problem
 
 TARGETS = tuple(float(f"1e{exponent}") for exponent in range(3, -10, -1))
 
@@ -22,7 +22,7 @@ TARGETS = tuple(float(f"1e{exponent}") for exponent in range(3, -10, -1))
 _SHORT = (0, 10, 20, 30, 50, *range(100, 1001, 100))
 _DENSE = (0, 1, 2, 5, *range(10, 1001, 10))
 
-_problem = cache(problem)
+_problem = cache(problem)  # not for a user's own, which may be loaded anew
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def _as_json(diagnostics: dict[str, Floats]) -> str:
 
 
 def measure(method: Method, job: Job) -> dict[str, Any]:
-    benchmark = _problem(job.suite, job.function, job.dim)
+    benchmark = (_problem if job.suite in SUITES else problem)(job.suite, job.function, job.dim)
     search_seed, noise_seed = seeds(job)
     trace_evals = checkpoints(job.max_evals, job.detail)
     result = solve(

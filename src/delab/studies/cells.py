@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from delab.algorithms.methods import Method, resolve, split_id
-from delab.problems import SUITES, suite
+from delab.problems import suite, suite_names
 from delab.provenance.digest import Code
 from delab.provenance.stamp import former_identity, stamp
 from delab.store.cell import Cell, Stamp
@@ -96,7 +96,7 @@ def _problems(experiment: Experiment, limit: Limit) -> list[tuple[str, int | str
     problems = []
     for name in experiment.suites:
         with under("suites"):
-            family = suite(one_of(name, SUITES, "suite"))
+            family = suite(one_of(name, suite_names(), "suite"))
         functions = experiment.functions or spread_functions(family, limit.functions)
         with under("functions"):
             for function in functions:
@@ -144,16 +144,17 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
     limit = replace(limit, functions=None) if experiment.functions else limit
     problems = _problems(experiment, limit)
     grid = _limited_grid(experiment, limit, dim=problems[0][2])
-    described: dict[tuple[str, str, int], tuple[str, Stamp, str]] = {}
+    described: dict[tuple[Any, ...], tuple[str, Stamp, str]] = {}
     for (suite_name, function, dim), column in product(problems, _columns(experiment, grid)):
         family, method = suite(suite_name), column.method
         with under("max_evals"):
             max_evals = round(experiment.max_evals.at(dim) * limit.budget)
-        if (key := (column.algorithm, suite_name, dim)) not in described:
+        key = column.algorithm, suite_name, dim, family.dims or function
+        if key not in described:
             method.check(dim, max_evals)
             described[key] = (
                 json.dumps(method.settings(dim)),
-                stamp(code, method, suite_name, dim),
+                stamp(code, method, suite_name, function, dim),
                 former_identity(method, dim),
             )
         settings, stamped, former = described[key]

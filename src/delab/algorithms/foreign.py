@@ -1,0 +1,118 @@
+"""A user's optimiser that is no DE variant: an ask-and-tell class, or a plain function."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import field, make_dataclass
+from typing import Any, ClassVar, Literal, get_origin
+
+import numpy as np
+from greenlet import getcurrent, greenlet
+from numpy.typing import ArrayLike
+
+from delab.algorithms.loop import Optimizer, Run, Search
+from delab.algorithms.returns import Slip
+from delab.arrays import Floats
+
+_GIVEN = ("fun", "bounds", "max_evals", "rng")
+_ROUNDING = 1e-12  # of the box's width: so little beyond a bound is moved onto it
+
+
+class Function(Optimizer):
+    """A function that calls the objective itself, turned inside out for the one loop.
+
+    It runs in a greenlet. Each call of `fun` switches back to the loop, which evaluates and
+    records as for any method. Once the budget is spent, `fun` raises GreenletExit in it.
+    """
+
+    _function: ClassVar[Callable[..., Any]]
+
+    def search(self, run: Run) -> Search:
+        bounds, loop = np.column_stack((run.lower, run.upper)), getcurrent()
+        if run.x0 is not None or not np.array_equal(run.start, bounds):
+            raise ValueError("an optimiser that is a function takes neither x0 nor start")
+
+        def fun(x: ArrayLike) -> Any:
+            values = loop.switch(x)
+            return values if np.ndim(x) == 2 else float(values[0])
+
+        def call() -> None:
+            type(self)._function(fun, bounds, run.max_evals, run.rng, **vars(self))
+
+        optimiser = greenlet(call)
+        try:
+            points = optimiser.switch()
+            while optimiser:
+                values = yield points
+                if run.nfev == run.max_evals:
+                    break
+                points = optimiser.switch(values)
+        finally:
+            optimiser.throw()
+
+
+def as_class(function: Callable[..., Any]) -> type:
+    """A dataclass whose fields are the function's further keywords, and whose source is its."""
+    parameters = list(inspect.signature(function).parameters.values())
+    try:
+        inspect.signature(function).bind(*_GIVEN)
+    except TypeError:
+        raise ValueError(
+            f"{function.__name__} must take ({', '.join(_GIVEN)}), then options with defaults"
+        ) from None
+    options = [
+        (each.name, _kind(each), field(default=each.default))
+        for each in parameters[len(_GIVEN) :]
+        if isinstance(each.default, bool | int | float | str)
+    ]
+    members = {"_function": staticmethod(function)}
+    part = make_dataclass(function.__name__, options, bases=(Function,), namespace=members)
+    part.__module__, part.__qualname__ = function.__module__, function.__qualname__
+    return part
+
+
+def _kind(option: inspect.Parameter) -> Any:
+    given = {"float": float}.get(str(option.annotation), option.annotation)
+    return given if given is float or get_origin(given) is Literal else type(option.default)
+
+
+class CheckedSearch(Optimizer):
+    """A user's optimiser, held to batches of points inside the box."""
+
+    def __init__(self, own: Optimizer, name: str) -> None:
+        self.own, self.name = own, name
+        for member in ("first_batch", "answer", "diagnostics"):
+            setattr(self, member, getattr(own, member))
+        self.min_np = getattr(own, "min_np", 1)
+
+    def search(self, run: Run) -> Search:
+        search, values = self.own.search(run), None
+        if not inspect.isgenerator(search):
+            raise Slip(f"{self.name}: search must `yield` its points")
+        while True:
+            try:
+                points = search.send(values)  # type: ignore[arg-type]
+            except StopIteration:
+                if values is None:
+                    raise Slip(f"{self.name} ended without evaluating any point") from None
+                return
+            values = yield self._batch(points, run) if run.nfev < run.max_evals else points
+
+    def _batch(self, given: Any, run: Run) -> Floats:
+        points = np.asarray(given)
+        shaped = points.ndim in (1, 2) and points.size and points.shape[-1] == run.dim
+        if points.dtype.kind not in "biuf" or not shaped:
+            raise Slip(
+                f"{self.name}: expected a point ({run.dim},) or points (n, {run.dim}) of real "
+                f"numbers, not {points.dtype} {points.shape}"
+            )
+        points = np.array(points, np.float64, order="C", ndmin=2)
+        if not run.bounded or getattr(self.own, "repair", "") == "none":
+            return points
+        inside = points.clip(run.lower, run.upper)
+        if (beyond := abs(points - inside) > _ROUNDING * (run.upper - run.lower)).any():
+            row, j = np.argwhere(beyond)[0]
+            raise Slip(
+                f"{self.name} left the box: variable {j} is {points[row, j]:g}, outside "
+                f"[{run.lower[j]:g}, {run.upper[j]:g}]. Give it the bounds, or clip its points"
+            )
+        return inside

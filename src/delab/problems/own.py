@@ -1,0 +1,124 @@
+"""A user's own problems, which form suites of their own."""
+
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from types import FrameType, ModuleType
+from typing import Any, TypeVar
+
+import numpy as np
+
+from delab.arrays import Floats
+from delab.problems.base import Definition, Suite
+from delab.problems.box import checked_box
+from delab.problems.reals import as_floats
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Own:
+    name: str
+    function: Callable[..., Any]
+    bounds: Floats
+    f_opt: float | None
+    batch: bool
+    module: ModuleType | None  # the one that registered it
+    line: int  # and where, at its top level
+
+    def errors(self, points: Floats) -> Floats:
+        """The function gets copies, and no point with NaN."""
+        valid = ~np.isnan(points).any(axis=1)
+        values, points = np.full(len(points), np.nan), points[valid]
+        if len(points):
+            square = len(points) == len(self.bounds) > 1  # which would hide a reader of columns
+            parts = np.array_split(points, 1 + square) if self.batch else points
+            values[valid] = np.concatenate([self._values(part) for part in parts])
+        return values - (self.f_opt or 0.0)
+
+    def _values(self, x: Floats) -> Floats:
+        count, returned = len(x) if self.batch else 1, self.function(x)
+        try:
+            values = as_floats(returned)
+        except TypeError as error:
+            raise ValueError(f"problem {self.name} must return numbers, not {error}") from None
+        if values.size != count:
+            raise ValueError(
+                f"problem {self.name} returned shape {values.shape} for {count} point(s). It takes "
+                "one point, or with batch=True the points as rows, and gives one number for each"
+            )
+        return values.ravel()
+
+
+_REGISTERED: dict[tuple[str, int | str], Own] = {}
+
+
+def register_problem(
+    suite: str, name: str | int, bounds: Any, f_opt: float | None = None, *, batch: bool = False
+) -> Callable[[Function], Function]:
+    """Make a function the problem `name` of a suite of your own.
+
+    It maps a point (D,) to a number, or with `batch` the points (n, D) to (n,). `bounds` has a
+    (low, high) pair for each variable. With the minimum `f_opt`, results are errors from it.
+    """
+    suite, spelled = str(suite).lower(), str(name).lower()
+    for text in (suite, spelled):
+        if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,63}", text):
+            raise ValueError(f"{text!r} cannot be a name: use up to 64 of a-z, 0-9, _ and -")
+    if re.fullmatch(r"cec20(05|11|13|14|17)", suite):
+        raise ValueError(f"the suite {suite} is built in; give yours another name")
+    if f_opt is not None and not np.isfinite(f_opt):
+        raise ValueError(f"f_opt of {name} must be a finite number or None, not {f_opt}")
+    key = suite, int(found[1]) if (found := re.fullmatch(r"f?(\d+)", spelled)) else spelled
+    box = checked_box(bounds)
+
+    def decorate(function: Function) -> Function:
+        frame: FrameType = sys._getframe(1)
+        while frame.f_code.co_name != "<module>" and frame.f_back:
+            frame = frame.f_back
+        module = sys.modules.get(frame.f_globals.get("__name__", ""))
+        own = Own(f"{suite}/{spelled}", function, box, f_opt, batch, module, frame.f_lineno)
+        if (held := registered().get(key)) and _clash(held, own):
+            raise ValueError(f"the problem {own.name} is registered twice")
+        _REGISTERED[key] = own
+        return function
+
+    return decorate
+
+
+def _clash(one: Own, other: Own) -> bool:
+    """A file that is loaded again, or a notebook, may redefine a problem."""
+    places = [(Path(getattr(own.module, "__file__", "")).name, own.line) for own in (one, other)]
+    return all(file for file, _ in places) and places[0] != places[1]
+
+
+def registered() -> dict[tuple[str, int | str], Own]:
+    """Less those of a plugin that has been unloaded."""
+    return {
+        key: own
+        for key, own in _REGISTERED.items()
+        if own.module is None or sys.modules.get(own.module.__name__) is own.module
+    }
+
+
+def _define(suite: str, function: int | str, dim: int) -> Definition:
+    own = registered()[suite, function]
+    return Definition(own.errors, own.bounds, own.f_opt)
+
+
+def own_suites() -> dict[str, Suite]:
+    members: dict[str, dict[Any, Own]] = {}
+    for (suite, function), own in registered().items():
+        members.setdefault(suite, {})[function] = own
+    return {
+        suite: Suite(
+            suite,
+            kinds={f: "real-world" if own.f_opt is None else "own" for f, own in owns.items()},
+            define=partial(_define, suite),
+            own_dims={f: len(own.bounds) for f, own in owns.items()},
+        )
+        for suite, owns in members.items()
+    }
