@@ -1,26 +1,27 @@
 # Only the notebooks are slow, so only they are skipped when nothing changed. The other stages
 # always look for themselves: the store knows better than a file hash whether its runs are current.
-# Outputs are not cached, because git holds them: no DVC remote is needed.
+# Outputs are not cached, because git holds them: no DVC remote is needed. No log or download is
+# an output, so that dvc.lock is the same on every machine.
 stages:
   data:
     cmd: delab data
-    deps: [src/delab/problems/data.py]
-    outs:
-      - data/cec: &kept {cache: false, persist: true}
+    always_changed: true
 
   run:
     cmd: delab run
     always_changed: true
-    deps: [data/cec]
     params: [seed, plugins, studies]
     outs:
-      - data/runs: *kept
+      - data/runs: &kept {cache: false, persist: true}
 
   verify:
-    cmd: delab verify --log build/verify.log
-    deps: [data/runs, src/delab/algorithms, src/delab/problems]
+    cmd: delab verify --log build/verify.log && echo verified > build/verified
+    deps:
+      - data/runs
+      - src/delab/algorithms
+      - src/delab/problems
     outs:
-      - build/verify.log: &remade {cache: false}
+      - build/verified: &remade {cache: false} # a fresh clone lacks it, and so replays
 
   collect:
     foreach: ${studies}
@@ -34,16 +35,18 @@ stages:
   notebook:
     foreach: ${studies}
     do:
-      cmd: delab notebook ${key} > build/tidy/${key}.log
+      cmd: delab notebook ${key} && echo done > build/tidy/${key}.done
       deps:
         - build/tidy/${key}.parquet
         - data/published
         - notebooks
-        - src/delab/algorithms # the notebooks show its source
+        - src/delab/algorithms # for the ablations
         - src/delab/analysis
+        - src/delab/compat
+        - src/delab/reporting
       outs:
         - reports/${key}: *kept
-        - build/tidy/${key}.log: *remade # lets the summary wait for studies that it cannot name
+        - build/tidy/${key}.done: *remade # lets the summary wait for studies that it cannot name
 
   summary:
     cmd: delab summary

@@ -1,6 +1,5 @@
 """Run the whole pipeline at a tiny scale in build/smoke, starting from no stored runs."""
 
-import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -23,16 +22,14 @@ def main() -> None:
     params["plugins"] = [str(ROOT / plugin) for plugin in params.get("plugins") or []]
     yaml.dump(params, SMOKE / "params.yaml")
 
-    for folder in ("src", "notebooks", "data/published", "data/cec"):
-        if (ROOT / folder).exists():
-            shutil.copytree(ROOT / folder, SMOKE / folder)
+    for folder in ("src", "notebooks", "data/published"):
+        shutil.copytree(ROOT / folder, SMOKE / folder)
     for file in ("dvc.yaml", ".dvcignore", ".dvc/config"):
         (SMOKE / file).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / file, SMOKE / file)
 
-    environment = os.environ | {"DELAB_CEC_DIR": str(SMOKE / "data" / "cec")}
     for command in ("dvc config --local core.no_scm true", "dvc repro"):
-        subprocess.run(command.split(), cwd=SMOKE, env=environment, check=True)
+        subprocess.run(command.split(), cwd=SMOKE, check=True)
     print(f"The smoke reports are in {SMOKE / 'reports'}")
 
 

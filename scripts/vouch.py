@@ -25,6 +25,7 @@ SHARED = ["__init__", "arrays", "jit", "lanes", "paths", "store.__init__", "stor
 def present() -> Release:
     sources = package_sources()
     wanted = {*computing_modules(sources), *(f"delab.{name}" for name in SHARED)}
+    wanted |= {name for name in sources if name.startswith("delab.optimize")}
     kept = {n: text for n, text in sources.items() if {n, n.removesuffix(".__init__")} & wanted}
     roots = {"run": EVERY_RUN, "variant": [root_of(Evolution)], "plugin": [root_of(Checked)]}
     roots |= {"search": [root_of(CheckedSearch)], "function": [root_of(Function)]}

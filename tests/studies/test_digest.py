@@ -118,6 +118,11 @@ def test_a_name_that_is_computed_takes_in_all_that_it_could_be(lookup):
     assert codes[0].digest(ROOTS) != codes[1].digest(ROOTS)
 
 
+def test_a_name_that_delab_lacks_has_a_digest():
+    plugin = "from delab import missing\ndef Root():\n    return missing()"
+    assert len(Code(package_sources() | {"main": plugin}).digest(ROOTS)) == 12
+
+
 def test_the_digest_is_that_of_earlier_releases():
     assert toy_digest() == "b9dc27d36f7f"
 

@@ -85,17 +85,20 @@ class CheckedSearch(Optimizer):
         self.min_np = getattr(own, "min_np", 1)
 
     def search(self, run: Run) -> Search:
-        search, values = self.own.search(run), None
+        search: Any = self.own.search(run)
+        values = None
         if not inspect.isgenerator(search):
             raise Slip(f"{self.name}: search must `yield` its points")
         while True:
             try:
-                points = search.send(values)  # type: ignore[arg-type]
+                points = search.send(values)
             except StopIteration:
                 if values is None:
                     raise Slip(f"{self.name} ended without evaluating any point") from None
                 return
-            values = yield self._batch(points, run) if run.nfev < run.max_evals else points
+            if run.nfev == run.max_evals:
+                return
+            values = yield self._batch(points, run)
 
     def _batch(self, given: Any, run: Run) -> Floats:
         points = np.asarray(given)

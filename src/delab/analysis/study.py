@@ -202,11 +202,6 @@ def _load(study: str, params: Path, stale: bool) -> pd.DataFrame:
     """The tidy file of `delab collect` while it is current, or else the store."""
     from delab.studies import loading
 
-    if stale:
-        return loading.load_runs(study, params=params, stale=True)  # type: ignore[call-arg]
-    path = params.parent / "build" / "tidy" / f"{study}.parquet"
-    if hasattr(loading, "current_tidy"):
-        path = loading.current_tidy(study, params)
-    return (
-        pd.read_parquet(path) if path and path.exists() else loading.load_runs(study, params=params)
-    )
+    if not stale and (path := loading.current_tidy(study, params)):
+        return pd.read_parquet(path)
+    return loading.load_runs(study, params=params, stale=stale)

@@ -40,7 +40,7 @@ def function_name(function: int | str) -> str:
 
 def benchmark_name(suite: str, dim: int | str) -> str:
     """What one block of a table covers. The problems of CEC2011 each have their own dimension."""
-    return suite.upper() if suite == "cec2011" else f"{suite.upper()}, {dim}-D"
+    return f"{suite.upper()}, {dim}-D" if suite in SUITE_SIZES else suite.upper()
 
 
 def named(runs: pd.DataFrame) -> pd.DataFrame:
@@ -131,7 +131,7 @@ def _choose(tidy: pd.DataFrame, functions: Any, dimensions: Any, runs: int | Non
     if functions is not None:
         chosen &= _among(tidy["function"], [function_name(f) for f in listed(functions)])
     if dimensions is not None:
-        chosen &= _among(tidy["dim"], listed(dimensions)) | (tidy["suite"] == "cec2011")
+        chosen &= _among(tidy["dim"], listed(dimensions)) | ~tidy["suite"].isin(SUITE_SIZES)
     if runs is not None:
         stored = tidy["run"].max()
         if type(runs) is not int or not 1 <= runs <= stored:

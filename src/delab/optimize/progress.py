@@ -38,7 +38,8 @@ class Progress:
         self.stopped = False
 
     def evaluate(self, points: Floats) -> Floats:
-        self._arrived = arrived = []
+        arrived: list[Floats] = []
+        self._arrived = arrived
         self._points, self._nfev_before = points, self.record.nfev
         self._objective(points, arrived.append)
         values = arrived[0] if len(arrived) == 1 else np.concatenate(arrived)

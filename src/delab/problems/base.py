@@ -68,12 +68,8 @@ class Suite:
         is_key = isinstance(function, Integral | str) and not isinstance(function, bool)
         if not is_key or function not in self.kinds:
             names = self.functions
-            numbered = bool(self.dims)
-            valid = (
-                f"the integers {names[0]} to {names[-1]}"
-                if numbered
-                else ", ".join(map(str, names))
-            )
+            numbered = isinstance(names[0], int)
+            valid = f"the integers {names[0]} to {names[-1]}" if numbered else ", ".join(names)
             raise ValueError(f"{self.name} has no function {function!r}; it has {valid}")
 
 

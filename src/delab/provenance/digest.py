@@ -24,6 +24,7 @@ _OPAQUE |= {("delab.algorithms.checked", "Checked"), ("delab.algorithms.foreign"
 # These only refuse a run, or look up a problem that has a digest of its own.
 _OPAQUE |= {"delab.algorithms.rehearsal", ("delab.problems.own", "_REGISTERED")}
 _SUITE_LOOKUP = ("delab.problems", "suite")  # its callers name the one suite that they need
+_EVERYTHING = ("", "")  # on the trail of a lookup that is taking in all the code
 _IMPORTERS = {"import_module", "__import__"}
 _REFLECTION = {"globals", "eval", "exec"}
 
@@ -142,21 +143,22 @@ class Code:
         while rest:  # in a package, a name may be a submodule, a definition, or both
             found |= self._lookup(module, tuple(rest), seen)
             if f"{module}.{rest[0]}" not in self._sources:
-                return found or self._served_lazily(module, rest[0])
+                return found or self._served_lazily(module, rest[0], seen)
             module = f"{module}.{rest.pop(0)}"
         return found | self._whole(module, seen)
 
-    def _served_lazily(self, module: str, name: str) -> set[Name]:
+    def _served_lazily(self, module: str, name: str, seen: tuple[Name, ...]) -> set[Name]:
         """Only the running module knows what its `__getattr__` returns."""
-        if "__getattr__" not in self._module(module).definitions:
+        if "__getattr__" not in self._module(module).definitions or _EVERYTHING in seen:
             return set()
-        if module == "delab" and (home := self._served.get(name)) and home[0] in self._sources:
-            return self._lookup(home[0], home[1:])
+        if module == "delab" and self._served:
+            home = self._served.get(name, ("", ""))
+            return self._lookup(home[0], home[1:]) if home[0] in self._sources else set()
         served = getattr(sys.modules.get(module), name, None)
         origin = getattr(served, "__module__", None)
         if origin in self._sources and origin != module:
             return self._lookup(origin, (getattr(served, "__name__", name),))
-        return set().union(*map(self._whole, self._computing))
+        return set().union(*(self._whole(each, (_EVERYTHING,)) for each in self._computing))
 
     def _whole(self, module: str, seen: tuple[Name, ...] = ()) -> set[Name]:
         """All of a module that is used as a value, as in `getattr(module, name)`."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from delab.paths import checkout
+from delab.paths import shipped
 from delab.provenance.digest import Code, package_sources
 from delab.provenance.releases import Lineage
 from delab.store.cell import Cell
@@ -102,7 +102,7 @@ def _of_table(cells: list[Cell], table: int, root: Path) -> list[Cell]:
     paper, *others = dict.fromkeys(cell.study for cell in cells)
     if others:
         raise ValueError("--table needs one study, as in `cpide --table 5`")
-    folder = root if (root / _PUBLISHED).exists() else checkout() or root
+    folder = root if (root / _PUBLISHED).exists() else shipped()
     with (folder / _PUBLISHED).open(encoding="utf-8") as stream:
         rows = [row for row in csv.DictReader(stream) if row["paper"] == paper]
     tables = list(dict.fromkeys(int(row["table"]) for row in rows))
