@@ -21,6 +21,7 @@ dependencies:
   - pillow>=10.0
   - pip>=23.2
   - platformdirs>=4.0
+  - polars<2
   - psutil>=5.9
   - pyarrow>=17.0
   - pytest-xdist>=3.6
@@ -33,4 +34,4 @@ dependencies:
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - uv>=0.8
-  - pip: [--editable .]
+  - pip: [iohinspector>=0.0.8, --editable .]

@@ -39,8 +39,10 @@ def on(machine, lines):
 
 def test_the_conda_environment_is_in_step():
     *packages, pip = YAML(typ="safe").load(ROOT / "environment.yml")["dependencies"]
+    *from_pypi, project = pip["pip"]
+    packages += from_pypi
     assert sorted(packages) == sorted([f"python{PROJECT['requires-python']}", *on(LINUX, NEEDED)])
-    assert pip == {"pip": ["--editable ."]}
+    assert project == "--editable ."
 
 
 @pytest.mark.parametrize("machine", [LINUX, INTEL_MAC])

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from delab.optimize import minimize
     from delab.problems import problem
     from delab.problems.own import register_problem
+    from delab.store.results import read_results
     from delab.studies.loading import load_runs
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "load_runs",
     "minimize",
     "problem",
+    "read_results",
     "register",
     "register_problem",
     "run_experiment",
@@ -36,6 +38,7 @@ _HOMES = {
     "load_runs": "studies.loading",
     "minimize": "optimize",
     "problem": "problems",
+    "read_results": "store.results",
     "register": "algorithms.methods",
     "register_problem": "problems.own",
     "run_experiment": "execution.experiment",

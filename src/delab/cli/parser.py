@@ -60,6 +60,18 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--unused": {"action": "store_true", "help": "also remove runs that no study asks for"},
     "--dry-run": {"action": "store_true", "help": "only count"},
     "--wheel": {"type": Path, "metavar": "FILE", "help": "take the data from this wheel, offline"},
+    "--overwrite": {"action": "store_true", "help": "replace what is there"},
+    "--suite": {"required": True, "help": "such as cec2017"},
+    "--dim": {"type": _between(int, 1, 1_000), "metavar": "D", "help": "the dimension"},
+    "--label": {"metavar": "TEXT", "help": "the name in tables (default: the id)"},
+    "--numbering": {"choices": ["official", "without-f2"], "help": "of CEC2017's functions"},
+    "--max-evals": {
+        "type": _between(int, 1, 10**9),
+        "metavar": "N",
+        "help": "the runs' budget (default: what the files state, or 10,000 D)",
+    },
+    "--bias": {"choices": ["removed", "included"], "help": "errors, or function values"},
+    "--algorithm": {"metavar": "NAME", "help": "the one to take from a long table"},
 }
 _SELECTORS = "--table --full --runs --store"
 
@@ -75,7 +87,7 @@ def make_parser() -> ArgumentParser:
         for option in options.split():
             command.add_argument(option, **_OPTIONS[option])
         if _SELECTORS in options:
-            count: Any = 1 if name == "collect" else "*"
+            count: Any = 1 if name in ("collect", "export") else "*"
             command.add_argument("names", nargs=count, metavar="STUDY[/EXPERIMENT]")
         return command
 
@@ -101,6 +113,13 @@ def make_parser() -> ArgumentParser:
     )
     equate.add_argument("revision", nargs="?", help="the old code in git (default: HEAD, or none)")
     add("keeping.prune", "remove stale and duplicate runs", "--store --unused --dry-run")
+    reading = "--suite --dim --label --numbering --max-evals --bias --algorithm --overwrite"
+    take_in = add("exchange.take_in", "keep others' results under a method id", reading, "import")
+    take_in.add_argument("path", type=Path, metavar="PATH", help="a folder or a file")
+    take_in.add_argument("--as", dest="id", required=True, help="the id for `methods`")
+    export = add("exchange.export", "write runs for other programs", f"{_SELECTORS} --overwrite")
+    export.add_argument("--format", choices=["ioh", "cec", "csv"], required=True)
+    export.add_argument("--output", type=Path, metavar="DIR", required=True)
     add_commands(commands)
 
     about = "default: the nearest params.yaml upwards"

@@ -92,7 +92,7 @@ def run_experiment(
     if make_plan(project, Scope(), cells, stock).tasks:
         _compute_missing(project, cells, workers)
         stock = project.stock()
-    return as_frame(tidy_table(cells, stock, "delab.run_experiment"))
+    return as_frame(tidy_table(project.cells(imported=True), stock, "delab.run_experiment"))
 
 
 def _compute_missing(project: Project, cells: list[Cell], workers: int) -> None:

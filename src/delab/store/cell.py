@@ -3,9 +3,11 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
+
+import pyarrow as pa
 
 from delab.store.measure import Job
 
@@ -40,6 +42,7 @@ class Cell:
     job: Job
     stamp: Stamp
     former: str = ""  # the method that its id meant in an earlier release, if another
+    imported: pa.Table | None = field(default=None, compare=False, repr=False)  # others' runs
 
     @cached_property
     def key(self) -> tuple[Any, ...]:

@@ -23,18 +23,21 @@ _FROM_CELL = ["study", "experiment", "algorithm", "label", "settings", "grid"]
 
 
 def _rows(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
-    """Each run's cell, its row in the stock, and whether it is stale."""
+    """Each run's cell, its row, and whether it is stale. Imported rows follow the stock's."""
     found: dict[str, list[Any]] = {"cell": [], "row": [], "stale": []}
-    lacking = []
+    lacking, end = [], len(stock.runs)
     for number, cell in enumerate(cells):
-        current = rows = stock.current(cell, need_detail=cell.job.detail and remedy is not None)
-        if remedy is None:
-            rows = stock.outdated(cell) | current
+        if cell.imported is not None:
+            current = rows = {run + 1: end + run for run in range(len(cell.imported))}
+            end += len(rows)
+        else:
+            current = stock.current(cell, need_detail=cell.job.detail and remedy is not None)
+            rows = stock.outdated(cell) | current if remedy is None else current
         runs = [run for run in range(1, cell.runs + 1) if run in rows]
         found["cell"] += [number] * len(runs)
         found["row"] += [rows[run] for run in runs]
         found["stale"] += [run not in current for run in runs]
-        lacking += [cell] * (cell.runs - len(runs))
+        lacking += [cell] * (cell.runs - len(runs)) if cell.imported is None else []
     if lacking and remedy is not None:
         first, wanted = lacking[0], sum(cell.runs for cell in cells)
         raise ValueError(
@@ -76,16 +79,16 @@ def tidy_table(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
     """All runs of the cells, or an error that names the `remedy`. Without a remedy: those that
     there are, the stale ones marked."""
     rows = _rows(cells, stock, remedy)
-    runs, owner = stock.runs.take(rows["row"]).combine_chunks(), rows["cell"].to_numpy()
+    others = [cell.imported for cell in cells if cell.imported is not None]
+    runs = pa.concat_tables([stock.runs, *others], promote_options="default")
+    runs, owner = runs.take(rows["row"]).combine_chunks(), rows["cell"].to_numpy()
+    imported = np.array([cell.imported is not None for cell in cells], dtype=bool)[owner]
     detail = np.array([cell.job.detail for cell in cells], dtype=bool)[owner]
 
     def of_cells(name: str) -> pa.Array:
         return pa.array([getattr(cell, name) for cell in cells], pa.string()).take(owner)
 
-    reduced = of_cells("reduced")
-    if remedy is None:
-        counts = np.bincount(owner, minlength=len(cells))
-        reduced = pa.array(map(_reduced, cells, counts), pa.string()).take(owner)
+    counts = np.bincount(owner, minlength=len(cells))
     return pa.table(
         {
             **{name: of_cells(name) for name in _FROM_CELL},
@@ -96,9 +99,10 @@ def tidy_table(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
             "nfev": runs["nfev"].cast(pa.int64()),
             "seconds": runs["seconds"].cast(pa.float64()),
             **_hits(runs),
-            **_traces(runs, detail),
+            **_traces(runs, detail | imported),
             "diagnostics": pc.if_else(detail, runs["diagnostics"], None),
-            "reduced": reduced,
+            "reduced": pa.array(map(_reduced, cells, counts), pa.string()).take(owner),
+            **({"imported": imported} if others else {}),
             **({"stale": rows["stale"]} if remedy is None else {}),
         }
     )

@@ -12,7 +12,9 @@ from delab.problems import suite, suite_names
 from delab.provenance.digest import Code
 from delab.provenance.stamp import former_identity, stamp
 from delab.store.cell import Cell, Stamp
+from delab.store.imported import Imported
 from delab.store.measure import Job
+from delab.studies.imports import imports_of
 from delab.studies.limits import reduction, spread_functions, spread_values
 from delab.studies.params import Experiment, Limit, Options, Params
 from delab.studies.reading import folded, one_of, refuse_dotted, under
@@ -30,10 +32,12 @@ class _Column(NamedTuple):
     listed: str
     options: Options
     point: Options
-    method: Method
+    method: Method | Imported
 
     @property
     def label(self) -> str:
+        if isinstance(self.method, Imported):
+            return self.method.label
         return self.method.label + " (reconstruction)" * self.method.reconstruction
 
 
@@ -74,15 +78,20 @@ def _options_of_each(experiment: Experiment) -> dict[str, Options]:
     return options
 
 
-def _columns(experiment: Experiment, grid: Grid) -> list[_Column]:
+def _columns(experiment: Experiment, grid: Grid, imports: Mapping[str, Imported]) -> list[_Column]:
     columns: dict[str, _Column] = {}
-    for listed, shared in _options_of_each(experiment).items():
+    own = tuple(listed for listed in experiment.methods if listed not in imports)
+    options_of = _options_of_each(replace(experiment, methods=own))
+    for listed in experiment.methods:
+        if imported := imports.get(listed):
+            columns[imported.name] = _Column(imported.name, listed, {}, {}, imported)
+            continue
         brackets = split_id(listed)[1]
         if fixed := [name for name in grid if name.lower() in _layered(brackets)]:
             raise ValueError(f"{listed} fixes {fixed[0]}, which the grid is to vary")
         for values in product(*grid.values()):
             point = dict(zip(grid, values, strict=True))
-            options = _layered(shared, point)
+            options = _layered(options_of[listed], point)
             method = _resolved(listed, options)
             algorithm = _spelled(method.name, brackets | point)
             if algorithm in columns:
@@ -125,8 +134,11 @@ def _check_size(experiment: Experiment, runs: int) -> None:
 
 
 def _limited_grid(experiment: Experiment, limit: Limit, dim: int) -> Grid:
-    _columns(experiment, experiment.grid)  # a fault is named even where the limit cuts it out
-    defaults = _layered(_columns(experiment, {})[0].method.settings(dim))
+    if not experiment.grid:
+        return {}
+    _columns(experiment, experiment.grid, {})  # a fault is named even where the limit cuts it out
+    listed, options = next(iter(_options_of_each(experiment).items()))
+    defaults = _layered(resolve(listed, options).settings(dim))
     return {
         name: spread_values(values, limit.grid, defaults.get(name.lower()))
         for name, values in experiment.grid.items()
@@ -143,14 +155,18 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
     runs = min(all_runs, limit.runs or all_runs)
     limit = replace(limit, functions=None) if experiment.functions else limit
     problems = _problems(experiment, limit)
+    imports = imports_of(experiment, params.root)
     grid = _limited_grid(experiment, limit, dim=problems[0][2])
+    columns = _columns(experiment, grid, imports)
     described: dict[tuple[Any, ...], tuple[str, Stamp, str]] = {}
-    for (suite_name, function, dim), column in product(problems, _columns(experiment, grid)):
+    for (suite_name, function, dim), column in product(problems, columns):
         family, method = suite(suite_name), column.method
         with under("max_evals"):
             max_evals = round(experiment.max_evals.at(dim) * limit.budget)
         key = column.algorithm, suite_name, dim, family.dims or function
-        if key not in described:
+        if isinstance(method, Imported):
+            described[key] = ("{}", Stamp(method.name, "", ""), "")
+        elif key not in described:
             method.check(dim, max_evals)
             described[key] = (
                 json.dumps(method.settings(dim)),
@@ -167,7 +183,8 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
             column.listed, column.options, suite_name, function, dim, max_evals,
             experiment.start, params.seed, detail=experiment.detail,
         )  # fmt: skip
-        yield Cell(
+        cell = Cell(
             study, name, column.algorithm, column.label, settings, json.dumps(column.point),
             family.kind(function), reduction(counts, limit.budget), runs, job, stamped, former,
         )  # fmt: skip
+        yield method.fill(cell) if isinstance(method, Imported) else cell

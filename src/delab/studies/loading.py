@@ -10,6 +10,7 @@ import pyarrow as pa
 from delab.files import write_atomically
 from delab.provenance.digest import computing_modules, package_sources
 from delab.store.folder import Store
+from delab.store.imported import Imported
 from delab.store.stock import Stock
 from delab.store.tidy import as_frame, tidy_table, write_tidy
 from delab.studies.params import find_params, read_params
@@ -41,7 +42,7 @@ def load_runs(
         raise ValueError(f"runs must be at least 1, not {runs}")
     scope = Scope((study,) if study else (), full=full, runs=runs)
     if not stale:
-        return as_frame(_table(Project(params, store), scope))
+        return as_frame(current_table(Project(params, store), scope))
     declared = read_params(find_params(params))
     for name in scope.names:
         first, _, experiment = name.partition("/")
@@ -49,7 +50,7 @@ def load_runs(
         one_of(experiment or next(iter(known)), known, "experiment")
     try:
         project = Project(params, store)
-        cells = project.cells(scope)
+        cells = project.cells(scope, imported=True)
     except ValueError as error:  # such as a plugin that is lost, or no longer loads
         message = f"{error}. These are all the store's runs, under their stored names."
         warnings.warn(message, stacklevel=2)
@@ -58,12 +59,12 @@ def load_runs(
     return as_frame(tidy_table(cells, project.stock(), None))
 
 
-def _table(project: Project, scope: Scope) -> pa.Table:
+def current_table(project: Project, scope: Scope) -> pa.Table:
     words = ["delab run", *scope.names, *["--full"] * scope.full]
     words += [f"--{name} {value}" for name in ("table", "runs") if (value := getattr(scope, name))]
     if project.store.folder != project.root / "data" / "runs":
         words.append(f"--store {project.store.folder}")
-    return tidy_table(project.cells(scope), project.stock(), " ".join(words))
+    return tidy_table(project.cells(scope, imported=True), project.stock(), " ".join(words))
 
 
 def tidy_file(root: Path, study: str) -> Path:
@@ -86,6 +87,7 @@ def _state(project: Project, file: Path) -> bytes:
         [sources[name] for name in names],
         sorted(each.name for each in store.folder.glob("*.parquet")),
         store.equivalences(),
+        {name: each.digest() for name, each in Imported.all(project.root).items()},
     ]
     return hashlib.sha256(repr(state).encode() + file.read_bytes()).hexdigest().encode()
 
@@ -94,7 +96,7 @@ def collect(project: Project, scope: Scope, output: Path | None) -> tuple[int, P
     """Write a study's tidy file. Returns its number of runs, and its place."""
     study = scope.names[0].partition("/")[0]
     usual = tidy_file(project.root, study)
-    table, file = _table(project, scope), output or usual
+    table, file = current_table(project, scope), output or usual
     write_tidy(table, file)
     if file.resolve() == usual.resolve():
         write_atomically(_receipt(project.root, study), _state(project, file))

@@ -68,8 +68,11 @@ class Project:
         """A job as workers take it."""
         return {"job": asdict(job) | changes, "plugins": self.plugins}
 
-    def cells(self, scope: Scope = Scope()) -> list[Cell]:
-        """The cells in the order of params.yaml. Raises ValueError for any fault in a study."""
+    def cells(self, scope: Scope = Scope(), imported: bool = False) -> list[Cell]:
+        """The cells in the order of params.yaml. Raises ValueError for any fault in a study.
+
+        Imported cells are left out unless asked for, so nothing computes, replays or prunes them.
+        """
         cells: list[Cell] = []
         for study, experiment in self._experiments(scope.names):
             limit = Limit() if scope.full else self.params.studies[study].limit
@@ -78,6 +81,7 @@ class Project:
                 cells += expand(self.params, study, experiment, limit, self.code)
                 if len(cells) > MAX_PROJECT_CELLS:
                     raise ValueError(f"the studies pass their limit of {MAX_PROJECT_CELLS:,} cells")
+        cells = [cell for cell in cells if imported or cell.imported is None]
         return cells if scope.table is None else _of_table(cells, scope.table, self.root)
 
     def every_cell(self) -> list[Cell]:
@@ -99,7 +103,7 @@ class Project:
 
 def _of_table(cells: list[Cell], table: int, root: Path) -> list[Cell]:
     """The cells that a paper's table prints."""
-    paper, *others = dict.fromkeys(cell.study for cell in cells)
+    paper, *others = dict.fromkeys(cell.study for cell in cells) or ["this study"]
     if others:
         raise ValueError("--table needs one study, as in `cpide --table 5`")
     folder = root if (root / _PUBLISHED).exists() else shipped()

@@ -1,0 +1,117 @@
+"""Imported runs: a Parquet file for each id, apart from the store, so that nothing replays them."""
+
+import hashlib
+import io
+import re
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from filelock import FileLock
+
+from delab.files import write_atomically
+from delab.store import folder
+from delab.store.cell import Cell
+from delab.store.measure import TARGETS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+_ID = r"[a-z][a-z0-9_.+-]{0,63}"
+_SHARED = "suite function dim max_evals run error feasible nfev hits trace_evals trace"
+SCHEMA = pa.schema(
+    [*map(folder.SCHEMA.field, _SHARED.split()), ("label", pa.string())],
+    metadata={"delab_imported": str(FORMAT)},
+)
+
+
+class Imported:
+    """The runs under one id, on any number of suites and dimensions."""
+
+    def __init__(self, root: Path, name: str) -> None:
+        if not re.fullmatch(_ID, name):
+            raise ValueError(f"the id {name!r} must be a letter, then up to 63 of a-z 0-9 _ . + -")
+        self.name, self.file = name, root / "data" / "imported" / f"{name}.parquet"
+
+    @classmethod
+    def all(cls, root: Path) -> dict[str, "Imported"]:
+        names = sorted(file.stem for file in (root / "data" / "imported").glob("*.parquet"))
+        return {name: cls(root, name) for name in names if re.fullmatch(_ID, name)}
+
+    @cached_property
+    def runs(self) -> pa.Table:
+        try:
+            table = pq.ParquetFile(self.file, page_checksum_verification=True).read()
+            version = int(table.schema.metadata[b"delab_imported"])
+        except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
+            raise ValueError(
+                f"{self.file} is damaged: restore it, or delete and import it"
+            ) from None
+        if version > FORMAT:
+            raise ValueError(f"{self.file} is in format {version}, not {FORMAT}: upgrade delab")
+        return table.cast(SCHEMA)
+
+    @property
+    def label(self) -> str:
+        return f"{self.runs['label'][-1].as_py()} (imported)"
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.file.read_bytes()).hexdigest()
+
+    def add(self, runs: "pd.DataFrame", label: str | None, overwrite: bool) -> None:
+        """Keep runs from `read_results`, beside those of other suites and dimensions."""
+        hits = [
+            [evals[np.argmax(trace < target)] for target in TARGETS if trace[-1] < target]
+            for evals, trace in zip(runs["trace_evals"], runs["trace"], strict=True)
+        ]
+        self.file.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(self.file.with_name(".lock")):
+            old = self.runs if self.file.exists() else SCHEMA.empty_table()
+            suite, dims = runs["suite"].iloc[0], runs["dim"].unique().tolist()
+            kept = old.filter((pc.field("suite") != suite) | ~pc.field("dim").isin(dims))
+            if len(kept) < len(old) and not overwrite:
+                raise ValueError(
+                    f"{self.name} already has runs on {suite} at D = {dims[0]}; "
+                    "choose another id, or pass --overwrite"
+                )
+            runs = runs.assign(
+                function=runs["function"].str.replace(r"^F(?=\d+$)", "", regex=True),
+                feasible=True,
+                nfev=runs["max_evals"],
+                hits=hits,
+                label=label or (old["label"][-1].as_py() if len(old) else self.name),
+            )
+            new = pa.Table.from_pandas(runs, SCHEMA).replace_schema_metadata(SCHEMA.metadata)
+            self.runs, buffer = pa.concat_tables([kept, new]), io.BytesIO()
+            pq.write_table(self.runs, buffer, compression="zstd", write_page_checksum=True)
+            write_atomically(self.file, buffer.getvalue())
+
+    def fill(self, cell: Cell) -> Cell:
+        """The cell with its runs. Refuses one that asks for what these runs are not."""
+        job, field = cell.job, pc.field
+        alike = self.runs.filter((field("suite") == job.suite) & (field("dim") == job.dim))
+        runs = alike.filter(field("function") == str(job.function))
+        if not len(runs):
+            pairs = zip(*self.runs.select(["suite", "dim"]).to_pydict().values(), strict=True)
+            has = ", ".join(f"{suite} D={dim}" for suite, dim in dict.fromkeys(pairs))
+            if len(alike):
+                has = f"functions: [{', '.join(alike['function'].unique().to_pylist())}]"
+            raise ValueError(f"the imported {self.name} has no runs on {cell.problem}, only {has}")
+        if (budget := runs["max_evals"][0].as_py()) != job.max_evals:
+            raise ValueError(
+                f"the imported {self.name} had a budget of {budget:,} evaluations, so it cannot "
+                f"be compared at max_evals = {job.max_evals:,}"
+            )
+        steps = np.diff(runs["error"].to_numpy())
+        if cell.runs < len(runs) and abs(np.sign(steps).sum()) == np.count_nonzero(steps) >= 8:
+            raise ValueError(
+                f"the runs of the imported {self.name} are sorted by their error, so the first "
+                f"{cell.runs} are no fair sample; ask for all {len(runs)}"
+            )
+        return replace(cell, imported=runs[: cell.runs])
