@@ -29,6 +29,7 @@ def _plain(text: str) -> str:
 def header(file: Path) -> tuple[int, str, list[str]] | None:
     """The header's line number, its text and its columns, if the file is a long table."""
     for number, line in enumerate(read_lines(file, 16_384)[:100], 1):
+        line = line.lstrip("#% ")  # as numpy.savetxt writes it
         columns = [_COLUMNS.get(_plain(cell), "") for cell in split([line], line).get(1, [])]
         if {"function", "run", "error"} <= set(columns):
             return number, line, columns
@@ -43,8 +44,8 @@ def _table(file: Path) -> pd.DataFrame:
     rows, kept = split(read_lines(file), line), {}
     for number, cells in rows.items():
         filled = list(filter(None, cells))
-        note = len(filled) == 1 and not re.fullmatch(r"(?i)f?\d+", filled[0])
-        if number <= start or cells == rows[start] or note or SUMMARY.fullmatch(filled[0]):
+        note = len(filled) == 1 and not re.search(r"(?i)^f?\d+$|[,;\t|]\d", filled[0])
+        if number <= start or cells == rows.get(start) or note or SUMMARY.fullmatch(filled[0]):
             continue
         if len(cells) > len(columns):
             raise ValueError(f"line {number} has {len(cells)} cells, and the header {len(columns)}")
@@ -57,6 +58,8 @@ def _numeric(column: pd.Series) -> pd.Series:
     for number, cell in column.items():
         if not NUMBER.fullmatch(cell) or "nan" in cell.lower():
             raise ValueError(f"line {number} has {cell[:40]!r} for the {column.name}")
+    if column.name in ("evaluations", "max_evals"):  # whole, so 300.000 and 300,000 are clear
+        column = column.str.replace(r"(?<!\d{4})[.,](?=\d{3}(?:[.,]|$))", "", regex=True)
     values = pd.Series(numbers(column.tolist()), column.index)
     if column.name != "error" and len(odd := column[(values % 1 != 0) | (values < 0)]):
         raise ValueError(f"line {odd.index[0]} has {odd.iloc[0]!r} for the {column.name}")

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,20 +18,22 @@ NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|inf(?:inity)?|nan)
 SUMMARY = re.compile(r"(?i)(mean|average|avg|median|std|sd|best|worst|min|max|total|sum)\W*(dev)?")
 _GROUPED = r"[+-]?[1-9]\d{0,2}(?:\%s\d{3})+(?:\%s\d+)?"
 _BY_COMMAS, _BY_POINTS = re.compile(_GROUPED % (",", ".")), re.compile(_GROUPED % (".", ","))
-_TYPOGRAPHIC = str.maketrans("−–\xa0\u202f\u2009“”", '--   ""', "\ufeff\u200b\x1a")
+_TYPOGRAPHIC = str.maketrans("−–", "--", "\ufeff\u200b\x1a")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//")  # but not a spreadsheet's #DIV/0!
 
 
 def read_lines(file: Path, most_bytes: int = -1) -> list[str]:
     """Only digits matter, so an unknown code page can do no harm."""
     with file.open("rb") as stream:
-        content = stream.read(most_bytes)
+        content = stream.read(most_bytes).removeprefix(codecs.BOM_UTF8)
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif b"\0" in content[:200]:
         encoding = "utf-16-be" if content[:200:2].count(0) > content[1:200:2].count(0) else "utf-16"
     else:
         encoding = "utf-8" if content.decode(errors="ignore").encode() == content else "cp1252"
-    return re.split(r"\r\n?|\n", content.decode(encoding, "replace").translate(_TYPOGRAPHIC))
+    text = unicodedata.normalize("NFKC", content.decode(encoding, "replace"))
+    return re.split(r"\r\n?|\n", text.translate(_TYPOGRAPHIC))
 
 
 def split(lines: Sequence[str], sample: str) -> Rows:
@@ -50,10 +53,10 @@ def split(lines: Sequence[str], sample: str) -> Rows:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise ValueError(f"line {number} cannot be read: {error}") from None
-        cells = [cell.strip(" \t',") for cell in cells]
+        cells = [cell.strip(" \t',“”") for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith(("#", "%", "//")):
+        if cells and not _COMMENT.match(cells[0]):
             rows[number] = cells
     return rows
 
@@ -90,14 +93,17 @@ def _tail(cells: list[str]) -> int:
 def read_matrix(file: Path) -> tuple[Floats, list[Floats]]:
     """A file's block of numbers, and any rising numbers that label its rows or columns."""
     lines = read_lines(file)
-    rows = split(lines, max(lines, key=lambda line: 2 * sum(map(str.isdigit, line)) - len(line)))
+    sample = max(lines, key=lambda line: len(re.findall(r"\d", line)))
+    rows = split(lines, sample)
+    cells = split([sample], sample).get(1, [])
+    last = max((i for i, cell in enumerate(cells, 1) if NUMBER.fullmatch(cell)), default=0)
+    if 1 < last < len(cells):  # remarks follow the numbers
+        rows = {n: cells[:last] for n, cells in rows.items()}
     rows = {n: cells for n, cells in rows.items() if not SUMMARY.fullmatch(cells[0])}
     tails, weights = {n: _tail(cells) for n, cells in rows.items()}, Counter[int]()
     for tail in tails.values():
         weights[tail] += tail
-    if not weights.total():
-        raise ValueError("it holds no table of numbers")
-    width = weights.most_common(1)[0][0]
+    width = weights.most_common(1)[0][0] if weights.total() else 1
     block: list[list[str]] = []
     header, labels = [], []
     for n, cells in rows.items():
@@ -114,6 +120,8 @@ def read_matrix(file: Path) -> tuple[Floats, list[Floats]]:
             raise ValueError(f"line {n} has {cells[-tails[n] - 1][:40]!r} for a number")
         elif not block:
             header = cells[-width:]
+    if not block:
+        raise ValueError("it holds no table of numbers")
     matrix = numbers([cell for cells in block for cell in cells[-width:]]).reshape(-1, width)
     if len(header) == width > 1:
         matrix = matrix[:, [not SUMMARY.fullmatch(name) for name in header]]
