@@ -2,8 +2,6 @@
 
 import json
 import re
-import shlex
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +10,13 @@ import pyarrow.parquet as pq
 import pytest
 
 from delab import load_runs, read_results, run_experiment
-from delab.analysis import generic
+from delab.analysis import generic, stats
 from delab.analysis.tidy import named
-from delab.cli import main
 from delab.studies.loading import current_tidy
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "results.md").read_text("utf-8")
+REAL = ROOT.parent / "shared" / "results"
 IMPORT = "import theirs --as rival --suite cec2013 --dim 10 --max-evals 1000"
 FINALS = [7.5, 0.0, 2.25, 40.0]
 
@@ -186,3 +184,36 @@ def test_an_export_keeps_text_as_text_and_files_as_they_are(rival):
     assert Path("out/traces.csv").read_text() == "mine" and not Path("out/runs.csv").exists()
     rival("export s --format csv --output out --overwrite")
     assert pd.read_csv("out/runs.csv")["label"].iloc[-1] == "'=1+1 (imported)"
+
+
+def blocks(language):
+    return re.findall(f"```{language}\n(.*?)```", PAGE, re.DOTALL)
+
+
+def test_the_examples_of_the_page(lab):
+    assert all(block.count("\n") < 15 for block in blocks("(?:python|sh|yaml)"))
+    save(lab.root / "results" / "jso-cec2017", [5, 10], dim=30)
+    exec(blocks("python")[0], names := {})
+    assert names["means"].to_dict() == dict.fromkeys(["F5", "F10"], np.mean(FINALS))
+    lab.params.write_text(blocks("yaml")[0])
+    importing, *exporting = "".join(blocks("sh")).replace("delab ", "").splitlines()
+    lab(importing)
+    lab("run --runs 1")
+    for line in exporting:
+        assert "Wrote 4 runs" in lab(f"{line} --runs 1")
+    assert all(Path(f"out/{f}").exists() for f in ("cec/jade/jade_5_30.txt", "csv/runs.csv"))
+
+
+@pytest.mark.skipif(not REAL.exists(), reason="the authors' files are not distributed")
+def test_the_comparison_with_the_authors_is_that_of_the_stored_runs(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    exec(blocks("python")[1].replace("results/", f"{REAL.as_posix()}/"), names := {})
+    for method, cells in names["cells"].items():
+        tallies = [stats.tally(c)[stats.MARKS].iloc[0] for c in (cells, stats.after_holm(cells))]
+        [ours] = cells[cells["mark"].isin(["better", "worse"])].itertuples()
+        theirs = next(
+            cells.query("algorithm == 'authors' and function == @ours.function").itertuples()
+        )
+        row = [f"{ours.runs} and {theirs.runs}", *(" / ".join(map(str, t)) for t in tallies)]
+        row.append(f"{ours.function}: {ours.mean:.3g} against {theirs.mean:.3g}, p = {ours.p:.3f}")
+        assert " | ".join(row) in PAGE, method
