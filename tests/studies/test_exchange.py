@@ -217,3 +217,14 @@ def test_the_comparison_with_the_authors_is_that_of_the_stored_runs(monkeypatch)
         row = [f"{ours.runs} and {theirs.runs}", *(" / ".join(map(str, t)) for t in tallies)]
         row.append(f"{ours.function}: {ours.mean:.3g} against {theirs.mean:.3g}, p = {ours.p:.3f}")
         assert " | ".join(row) in PAGE, method
+
+
+def test_values_of_a_named_problem_stay_as_they_are(lab):
+    (lab.root / "t.csv").write_text("function,run,error\nFM_sound,1,-2.5\nfm_sound,2,1e-12\n")
+    lab("import t.csv --as rival --suite cec2011 --max-evals 1000")
+    lab.declare(methods=["rival"], suites=["cec2011"], functions=["fm_sound"], dims=None)
+    runs = load_runs("s")
+    assert list(runs["error"]) == [-2.5, 1e-12] and runs["evals_to_1e+03"].isna().all()
+    lab("export s --format ioh --output out")
+    about = json.loads(next(Path("out").rglob("*.json")).read_text())
+    assert [run["best"]["y"] for run in about["scenarios"][0]["runs"]] == [-2.5, 1e-12]

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,11 +38,11 @@ def _named(files: list[Path], family: Suite, dim: int) -> list[tuple[int, Path]]
         sized = re.findall(r"(?<![a-z])d(?:im)?(\d+)|(?<![a-z\d])(\d+)-?d(?![a-z\d])", name)
         free = re.findall(r"(?<![a-z\d])\d+(?![a-z\d]|-d\b)", name)
         dims = ["".join(each) for each in sized]
-        pair: list[Any]
         if marked:
-            pair = [marked[-1], (dims or [n for n in free if int(n) in family.dims] or [dim])[-1]]
+            dims = dims or [n for n in free if int(n) in family.dims] or [str(dim)]
+            pair = [marked[-1], dims[-1]]
         else:
-            pair = [*free[-1:], dims[-1]] if dims else free[-2:] if free[1:] else [*free, dim]
+            pair = [*free[-1:], dims[-1]] if dims else free[-2:] if free[1:] else [*free, str(dim)]
         if len(pair) == 2:
             readings[0].append((int(pair[0]), int(pair[1]), file))
             if free[1:] and not marked and not dims:

@@ -114,4 +114,6 @@ class Imported:
                 f"the runs of the imported {self.name} are sorted by their error, so the first "
                 f"{cell.runs} are no fair sample; ask for all {len(runs)}"
             )
+        if cell.kind == "real-world":  # values have no targets
+            runs = runs.drop_columns("hits").append_column("hits", pa.array([[]] * len(runs)))
         return replace(cell, imported=runs[: cell.runs])
