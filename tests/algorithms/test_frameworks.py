@@ -202,6 +202,13 @@ def test_separate_adaptation_keeps_points_with_their_values_on_any_host(host):
     assert optimizer.pop.f.min() == result.fun < 1e-3
 
 
+@pytest.mark.parametrize(("host", "ties_win"), [("jade", False), ("de/rand/1/bin", True)])
+def test_separate_adaptation_keeps_the_hosts_rule_for_ties(host, ties_win):
+    optimizer = resolve(f"cpi-{host}[adaptation=separate,np=10]").build(2)
+    solve(optimizer, lambda x: np.zeros(len(x)), np.tile([0.0, 1.0], (2, 1)), max_evals=30, seed=1)
+    assert list(optimizer.pop.ties_win) == [ties_win] * 10
+
+
 def test_the_path_from_the_anchor(population):
     pop, ep = population(np.zeros((2, 1))), EvolutionPath(path="anchor")
     ep.start(pop)

@@ -24,7 +24,7 @@ class Evolution(Optimizer):
             host = framework.around(host)
         raw_mutants = any(framework.raw_mutants for framework in frameworks)
         x = run.first_points(host.np)
-        self.pop = pop = Population.of(run, x, (yield x), host.ties_win)
+        self.pop = pop = Population.of(run, x, (yield x), self.host.ties_win)
         host.start(pop)
         for framework in frameworks:
             framework.start(pop)

@@ -22,7 +22,7 @@ class Twins(Variant):
 
     def __init__(self, host: Variant) -> None:
         self.host, self.twin = host, deepcopy(host)
-        self.repair = host.repair
+        self.np, self.repair = host.np, host.repair
 
     def _admit(self, pop: Population) -> None:
         self.guest = _Guest(*(getattr(pop, name) for name in Population.__slots__))
