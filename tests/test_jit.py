@@ -10,6 +10,7 @@ from numba.extending import is_jitted
 
 from delab import paths
 from delab.algorithms.methods import method_ids
+from delab.algorithms.population import improvement
 from delab.paths import PACKAGE
 
 HEADER = "from delab.jit import kernel\n"
@@ -26,6 +27,10 @@ def test_no_kernel_outside_the_lanes_has_flags_that_would_spoil_a_replay():
     own = [each for each in kernels if each.__module__.startswith(scalar_code)]
     assert len(own) > 100
     assert [each.__name__ for each in own if each.targetoptions["fastmath"]] == []
+
+
+def test_a_helper_of_kernels_can_be_called_from_python():
+    assert improvement(5.0, 3.0) == 2
 
 
 def test_editing_a_kernel_reaches_its_cached_callers_in_other_files(tmp_path):

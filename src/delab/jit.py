@@ -5,14 +5,22 @@ of a kernel that it calls in another file. Here each module's cache folder is na
 every delab file that the module imports, directly or not.
 """
 
+import gc
 import hashlib
+import logging
+import os
 import re
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock, Timeout
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 
 from delab.paths import PACKAGE, cache_dir, is_writable
 
@@ -20,7 +28,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without fast-math flags a kernel's last bits do not depend on what LLVM inlines or vectorises,
 # which can differ between a fresh kernel and a cached one. All are set, or a callee inherits them.
-_DEFAULTS: dict[str, Any] = {"error_model": "numpy", "fastmath": False, "_nrt": True}
+_DEFAULTS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": False,
+    "_nrt": True,
+    "no_cfunc_wrapper": True,
+}
+_HELPER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "nopython": True}
+_LONGEST_COMPILE = 60  # seconds
 _IMPORT = re.compile(r"^(?:from|import) delab([\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
 
@@ -52,27 +67,103 @@ def _cache_folder(file: Path) -> Path | None:
     return folder if is_writable(folder) else None
 
 
+@cache
+def _tell() -> None:
+    """Once a process. Of a pool's workers, only the first does."""
+    if not os.environ.get("DELAB_QUIET"):
+        logging.getLogger("delab").warning(
+            "delab is compiling the code for this method and problem, which takes some seconds "
+            "the first time."
+        )
+
+
+@contextmanager
+def _alone(lock: FileLock) -> Iterator[None]:
+    """Let another process finish this kernel, so that we can load it. Not at any price."""
+    with suppress(OSError, NotImplementedError):  # a timeout, or a disk without locks
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            _tell()
+            lock.acquire(timeout=_LONGEST_COMPILE)
+    collecting = gc.isenabled()
+    gc.disable()  # a tenth of the time would go to looking through the compiler's objects
+    try:
+        yield
+    finally:
+        lock.release()
+        if collecting:
+            gc.enable()
+
+
+def _take_turns(dispatcher: Any, folder: Path) -> None:
+    load_or_compile = dispatcher.compile
+
+    def in_turn(signature: Any) -> Any:
+        lock = FileLock(folder / f"{dispatcher.py_func.__name__}.lock")
+        with global_compiler_lock, _alone(lock):
+            return load_or_compile(signature)
+
+    dispatcher.compile = in_turn
+
+
+class _Compiling(event.Listener):
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"].py_func.__module__.startswith("delab."):
+            _tell()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Compiling())
+
+
 def compiled(**options: Any) -> Callable[[Function], Function]:
     """A decorator like `kernel`, with further options for `numba.njit`."""
 
     def decorate(function: Function) -> Function:
         config: Any = numba.config
-        # Numba reads this setting once, while decorating; the user's own value is put back.
-        users_folder = config.CACHE_DIR
         folder = _cache_folder(Path(function.__code__.co_filename))
-        config.CACHE_DIR = str(folder or users_folder)
+        # Numba reads this setting once, while decorating; the user's own value is put back.
+        users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            return cast(Function, numba.njit(cache=bool(folder), **_DEFAULTS | options)(function))
+            dispatcher = numba.njit(cache=bool(folder), **_DEFAULTS | options)(function)
         finally:
             config.CACHE_DIR = users_folder
+        if folder and not config.DISABLE_JIT:
+            _take_turns(dispatcher, folder)
+        return cast(Function, dispatcher)
+
+    return decorate
+
+
+class _Helper(CPUDispatcher):
+    """Compiled without an entry from Python, which saves time. A call from there gets a twin."""
+
+    @cached_property
+    def _twin(self) -> Any:
+        options = self.targetoptions | {"no_cpython_wrapper": False}
+        return CPUDispatcher(self.py_func, targetoptions=options)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._twin(*arguments, **keywords)
+
+
+def _helper(**options: Any) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            return function
+        return cast(Function, _Helper(function, targetoptions=_DEFAULTS | _HELPER | options))
 
     return decorate
 
 
 kernel = compiled()
-# For a kernel that makes no array. It needs no reference counts, which halves the cost of a call.
+# For a kernel that makes no array: it is much cheaper to call and to compile. It counts no
+# references, so if a `kernel` calls it, it must not return an array.
 in_place = compiled(_nrt=False)
 # For scalar helpers, so that the calling loop vectorises.
-inline = compiled(_nrt=False, forceinline=True)
+inline = _helper()
 # Likewise, with fused multiply-adds: for the arithmetic of lanes, which is never vectorised anew.
-fused = compiled(_nrt=False, forceinline=True, fastmath={"contract"})
+fused = _helper(fastmath={"contract"})

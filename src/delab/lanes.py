@@ -9,11 +9,14 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
+
+from delab.arrays import Floats
 
 WIDTH = 8
 
@@ -35,6 +38,7 @@ class _MaskType(types.Type):
 LANES, _MASK = _LanesType("Lanes"), _MaskType("Mask")
 VECTOR = types.Array(LANES, 1, "C")
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_ORDER = ir.VectorType(ir.IntType(32), WIDTH)
 _BITS = ir.VectorType(ir.IntType(1), WIDTH)
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
 register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
@@ -44,7 +48,7 @@ register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, k
 def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
     value = context.cast(builder, value, source, types.float64)
     first = builder.insert_element(_DOUBLES(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+    return builder.shuffle_vector(first, first, _ORDER(None))
 
 
 def _llvm(name: str) -> Callable[..., Any]:
@@ -97,6 +101,12 @@ def _elementwise(emit: Callable[..., Any], *arguments: Any) -> Any:
 
 
 @intrinsic
+def lanes(context: Any, number: Any) -> Any:
+    """The number in every lane. A function of it then need not be compiled for floats too."""
+    return LANES(LANES), lambda _, __, ___, args: args[0]
+
+
+@intrinsic
 def sqrt(context: Any, x: Any) -> Any:
     return _elementwise(_llvm("sqrt"), x)
 
@@ -130,9 +140,36 @@ def fraction(context: Any, x: Any) -> Any:
 
 
 @intrinsic
+def polynomial(context: Any, x: Any, c: Any) -> Any:
+    """c[0] + c[1] x + ...; Horner's rule on even and odd terms apart halves the latency."""
+
+    def emit(builder: Any, x: Any, *c: Any) -> Any:
+        xx, a, b = builder.fmul(x, x), c[-1], c[-2]
+        for term in c[-3::-1]:
+            a, b = b, builder.fadd(builder.fmul(a, xx), term)
+        return builder.fadd(builder.fmul(a, x), b)
+
+    def unpack(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        terms = cgutils.unpack_tuple(builder, args[1])
+        return emit(builder, args[0], *(context.cast(builder, t, c.dtype, x) for t in terms))
+
+    return x(x, c), unpack
+
+
+@intrinsic
 def where(context: Any, condition: Any, a: Any, b: Any) -> Any:
     kind = LANES if condition == _MASK else types.float64
     return kind(condition, kind, kind), lambda _, builder, __, args: builder.select(*args)
+
+
+@intrinsic
+def anywhere(context: Any, mask: Any) -> Any:
+    """Whether a comparison holds in any lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return cgutils.is_not_null(builder, builder.bitcast(args[0], ir.IntType(WIDTH)))
+
+    return types.boolean(_MASK), emit
 
 
 @intrinsic
@@ -207,6 +244,67 @@ def in_lanes(context: Any, row: Any) -> Any:
     return None
 
 
+def _pointers(context: Any, builder: Any, kind: Any, args: Any) -> list[Any]:
+    """To matrix[i, j], matrix[i, j + 1] and so on, given (matrix, i, j)."""
+    matrix = context.make_array(kind)(context, builder, args[0])
+    columns = [builder.add(args[2], cgutils.intp_t(lane)) for lane in range(WIDTH)]
+    return [cgutils.get_item_pointer(context, builder, kind, matrix, [args[1], j]) for j in columns]
+
+
+def _as_vector(builder: Any, pointer: Any) -> Any:
+    return builder.bitcast(pointer, ir.VectorType(pointer.type.pointee, WIDTH).as_pointer())
+
+
+@intrinsic
+def read(context: Any, matrix: Any, i: Any, j: Any) -> Any:
+    """matrix[i, j : j + WIDTH]."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointers, lanes = _pointers(context, builder, matrix, args), _DOUBLES(None)
+        if matrix.layout == "C" and matrix.dtype in (types.float64, types.uint32):
+            row = builder.load(_as_vector(builder, pointers[0]), align=4)
+            return row if matrix.dtype == types.float64 else builder.uitofp(row, _DOUBLES)
+        for lane, pointer in enumerate(pointers):
+            value = context.cast(builder, builder.load(pointer), matrix.dtype, types.float64)
+            lanes = builder.insert_element(lanes, value, ir.IntType(32)(lane))
+        return lanes
+
+    return LANES(matrix, types.intp, types.intp), emit
+
+
+@intrinsic
+def write(context: Any, matrix: Any, i: Any, j: Any, lanes: Any) -> Any:
+    """matrix[i, j : j + WIDTH] = lanes."""
+    floats = types.Array(types.float64, 2, "C")
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        first = _pointers(context, builder, floats, args)[0]
+        builder.store(args[3], _as_vector(builder, first), align=8)
+
+    return types.none(floats, types.intp, types.intp, LANES), emit
+
+
+@intrinsic
+def transpose(context: Any, tile: Any) -> Any:
+    """Of WIDTH Lanes in place: lane k of tile[i] changes places with lane i of tile[k]."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(tile)(context, builder, args[0]).data
+        places = [cgutils.gep_inbounds(builder, data, i) for i in range(WIDTH)]
+        rows = [builder.load(place) for place in places]
+        for bit in (1, 2, 4):  # blocks of this size change places across the diagonal
+            for i in (i for i in range(WIDTH) if not i & bit):
+                low = [WIDTH + k - bit if k & bit else k for k in range(WIDTH)]
+                rows[i], rows[i + bit] = (
+                    builder.shuffle_vector(rows[i], rows[i + bit], _ORDER(order))
+                    for order in (low, [k + bit for k in low])
+                )
+        for row, place in zip(rows, places, strict=True):
+            builder.store(row, place)
+
+    return types.none(VECTOR), emit
+
+
 def vector_at(context: Any, builder: Any, data: Any, length: Any, stride: Any) -> Any:
     """Emits a Vector that views memory which it does not own."""
     array = context.make_array(VECTOR)(context, builder)
@@ -215,3 +313,11 @@ def vector_at(context: Any, builder: Any, data: Any, length: Any, stride: Any) -
         array, data=data, shape=[length], strides=[stride], itemsize=stride, meminfo=None
     )
     return array._getvalue()
+
+
+def aligned(shape: tuple[int, ...]) -> Floats:
+    """Zeros that start on a cache line."""
+    size = int(np.prod(shape))
+    memory = np.zeros(size + WIDTH)
+    skip = -memory.ctypes.data // 8 % WIDTH
+    return memory[skip : skip + size].reshape(shape)

@@ -248,7 +248,7 @@ def test_saepsde_centres_are_spaced_in_lexicographic_order():
 
 def test_rank_jde_picks_two_donors_by_rank_and_the_third_evenly(stream):
     ranking = np.arange(50)[::-1].copy()
-    r = np.vstack([rank_jde.ranked_donors(stream, ranking) for _ in range(400)])
+    r = np.vstack([rank_jde.ranked_donors(stream, ranking, r) for r in np.empty((400, 50, 3), int)])
     fifths = np.array([np.bincount(column // 10) for column in r.T]) / len(r)
     by_rank = np.arange(50).reshape(5, 10).sum(axis=1) / np.arange(50).sum()
     np.testing.assert_allclose(fifths, [by_rank, by_rank, [0.2] * 5], atol=0.015)

@@ -25,13 +25,21 @@ def stream(seed=1):
     return np.array([seed], np.uint64)
 
 
+def filled(kernel, state, shape, *more, kind=np.int64):
+    kernel(state, array := np.empty(shape, kind), *more)
+    return array
+
+
 def test_stream_is_splitmix64():
     # The generator's published first outputs for the seed 1234567.
     known = [6457827717110365317, 3203168211198807973, 9817491932198370423]
     expected = [(bits >> 11) * 2.0**-53 for bits in known]
     one_by_one = stream(1234567)
     assert [streams.uniform(one_by_one) for _ in known] == expected
-    assert list(streams.words(stream(1234567), 6).view(np.uint64)) == known
+    words = np.empty(6, np.uint32)
+    streams.fill_words(stream(1234567), words)
+    assert list(words.view(np.uint64)) == known
+    assert [streams.word(np.uint64(1234567), k) for k in range(6)] == list(words)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +47,10 @@ def test_stream_is_splitmix64():
     [
         (lambda state, n: [streams.normal(state, 2.0, 3.0) for _ in range(n)], stats.norm),
         (lambda state, n: [streams.cauchy(state, 2.0, 3.0) for _ in range(n)], stats.cauchy),
-        (lambda state, n: 2 + 3 * streams.normals(state, n // 10, 10), stats.norm),
+        (
+            lambda state, n: 2 + 3 * filled(streams.normals, state, (n // 10, 10), kind=float),
+            stats.norm,
+        ),
         (
             lambda state, n: [2 + 3 * streams.cauchies(state, 10) for _ in range(n // 10)],
             stats.cauchy,
@@ -56,21 +67,21 @@ def test_draws_follow_their_distribution_into_the_tails(draw, law):
 
 @given(seeds, st.integers(6, 40), st.integers(1, 5))
 def test_donors_differ_from_each_other_and_from_the_target(seed, n, count):
-    for target, row in enumerate(donors(stream(seed), n, count, False)):
+    for target, row in enumerate(filled(donors, stream(seed), (n, count), count, False)):
         assert len({target, *row}) == count + 1
         assert 0 <= row.min() <= row.max() < n
 
 
 def test_donors_are_uniform():
     state = stream()
-    first_target = np.array([donors(state, 6, 3, False)[0] for _ in range(5000)])
+    first_target = np.array([filled(donors, state, (6, 3), 3, False)[0] for _ in range(5000)])
     for column in first_target.T:
         assert stats.chisquare(np.bincount(column)[1:]).pvalue > 0.001
 
 
 @given(seeds, st.integers(11, 60))
 def test_rotated_donors_are_distinct_permutations(seed, n):
-    r = rotated_donors(stream(seed), n)
+    r = filled(rotated_donors, stream(seed), (n, 5))
     assert all(len(set(row)) == 5 for row in r)
     assert (np.sort(r, axis=0) == np.arange(n)[:, None]).all()
 

@@ -223,7 +223,8 @@ def test_edev_members_take_donors_from_their_own_group(started):
     host, pop = started("edev")
     v = host.mutate(pop, host.plan(pop))
     for turn in host.turns:
-        assert abs(v[turn.rows, turn.individuals]).sum() == pytest.approx(abs(v[turn.rows]).sum())
+        group = np.unique(host.target[turn.rows])
+        assert abs(v[turn.rows, group]).sum() == pytest.approx(abs(v[turn.rows]).sum())
 
 
 def test_mpede_injects_the_best_and_restores_the_worst(started):

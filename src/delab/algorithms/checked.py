@@ -97,7 +97,8 @@ class Checked(Variant):
         return u
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        self._step("learn", pop, self.written, outcome)
+        own = Outcome(outcome.tried.copy(), outcome.won.copy(), outcome.gain.copy())  # to keep
+        self._step("learn", pop, self.written, own)
 
     def interlude(self, pop: Population) -> Search | None:
         return self.own.interlude(pop)

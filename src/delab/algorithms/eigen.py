@@ -5,14 +5,16 @@ run. The textbook method below (Golub and Van Loan, section 8.3) is faster at th
 """
 
 import math
+from functools import lru_cache
+from threading import get_ident
 
 import numpy as np
 
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Floats
-from delab.jit import in_place, inline, kernel
-from delab.lanes import WIDTH, fma, in_lanes
+from delab.jit import in_place, inline
+from delab.lanes import WIDTH, aligned, fma, in_lanes, read, write
 
 
 def cross_in_basis(host: Variant, pop: Population, plan: Plan, v: Floats, B: Floats) -> Floats:
@@ -20,35 +22,33 @@ def cross_in_basis(host: Variant, pop: Population, plan: Plan, v: Floats, B: Flo
     return host.cross(pop, plan, pop.x @ B, v @ B) @ B.T
 
 
-@kernel
 def eigenvectors(C: Floats) -> Floats:
     """An orthogonal B for which BᵀCB is diagonal. Its columns are in no particular order."""
-    n = len(C)
-    A, reflections, Q, Qt = _padded_zeros(n), _padded_zeros(n), _padded_zeros(n), _padded_zeros(n)
-    diagonal, off_diagonal, p = np.empty(n), np.zeros(n), np.empty(A.shape[1])
-    scale = 1e-300  # a converged population has a covariance whose squares would underflow
+    A, reflections, Q, diagonal, off_diagonal, p = _workspace(len(C), get_ident())
+    _scale(C, A)
+    _tridiagonalise(A, reflections, diagonal, off_diagonal, p)
+    _accumulate(reflections, Q, p)
+    _diagonalise(diagonal, off_diagonal, _transpose(Q, A))
+    return _transpose(A, np.empty(C.shape))
+
+
+@lru_cache(maxsize=16)
+def _workspace(n: int, thread: int) -> tuple[Floats, ...]:
+    """Three square matrices, whose rows go on to whole Lanes, and three vectors."""
+    width = -(-n // WIDTH) * WIDTH
+    return *aligned((3, n, width)), np.empty(n), np.empty(n), np.empty(width)
+
+
+@in_place
+def _scale(C: Floats, A: Floats) -> None:
+    n, scale = len(C), 1e-300  # a converged population has a covariance whose squares underflow
     for i in range(n):
         scale = max(scale, C[i, i])
     for i in range(n):
         for j in range(n):
             A[i, j] = C[i, j] / scale
-
-    _tridiagonalise(A, reflections, diagonal, off_diagonal, p)
-    _accumulate(reflections, Q, p)
-    _transpose(Q, Qt)
-    _diagonalise(diagonal, off_diagonal, Qt)
-    B = np.empty((n, n))
-    _transpose(Qt, B)
-    return B
-
-
-@kernel
-def _padded_zeros(n: int) -> Floats:
-    """A square matrix whose rows go on to whole Lanes, and start on a cache line."""
-    width = _whole_lanes(n)
-    memory = np.zeros(n * width + WIDTH)
-    skip = -(np.int64(memory.ctypes.data) // 8) % WIDTH
-    return memory[skip : skip + n * width].reshape(n, width)
+        for j in range(n, A.shape[1]):
+            A[i, j] = 0.0
 
 
 @inline
@@ -57,10 +57,15 @@ def _whole_lanes(count: int) -> int:
 
 
 @in_place
-def _transpose(source: Floats, destination: Floats) -> None:
-    for i in range(len(source)):
-        for j in range(len(source)):
+def _transpose(source: Floats, destination: Floats) -> Floats:
+    """Of the leading square. Any further columns of the destination become 0."""
+    n = len(source)
+    for i in range(n):
+        for j in range(n):
             destination[i, j] = source[j, i]
+        for j in range(n, destination.shape[1]):
+            destination[i, j] = 0.0
+    return destination
 
 
 @inline
@@ -82,6 +87,8 @@ def _tridiagonalise(
     """Householder reflections, from the last row up, which leave two diagonals of A."""
     for k in range(len(A) - 1, 0, -1):
         h, tail = reflections[k], 0.0
+        for j in range(len(h)):
+            h[j] = 0.0
         for j in range(k - 1):
             tail += A[k, j] ** 2
         diagonal[k], off_diagonal[k - 1] = A[k, k], A[k, k - 1]
@@ -111,8 +118,10 @@ def _tridiagonalise(
 
 @in_place
 def _accumulate(reflections: Floats, Q: Floats, p: Floats) -> None:
-    """Q, all zeros at first, becomes the product of the reflections."""
+    """Q becomes the product of the reflections."""
     for i in range(len(Q)):
+        for j in range(Q.shape[1]):
+            Q[i, j] = 0.0
         Q[i, i] = 1.0
     for k in range(2, len(Q)):
         h = reflections[k]
@@ -153,11 +162,17 @@ def _qr_step(d: Floats, e: Floats, Qt: Floats, shift: float) -> None:
         r, inverse = math.sqrt(square), 1 / square  # side by side; inverse * r is 1 / r
         if k > 0:
             e[k - 1] = s * r
+            _rotate(Qt, k - 1, c, s)  # a step late, so that it overlaps the root and the division
         c, s = pivot * inverse * r, below * inverse * r
         pivot = fma(pivot, following, -below * beside) * inverse * r
         d[k] = shift + fma(s, fma(c, beside, s * following), kept)
-        upper, lower = in_lanes(Qt[k]), in_lanes(Qt[k + 1])
-        for j in range(len(upper)):
-            a, b = upper[j], lower[j]
-            upper[j], lower[j] = fma(c, a, s * b), fma(c, b, -s * a)
+    _rotate(Qt, len(e) - 1, c, s)
     e[-1], d[-1] = s * pivot, shift + c * pivot
+
+
+@inline
+def _rotate(Qt: Floats, k: int, c: float, s: float) -> None:
+    for j in range(0, Qt.shape[1], WIDTH):
+        a, b = read(Qt, k, j), read(Qt, k + 1, j)
+        write(Qt, k, j, fma(c, a, s * b))
+        write(Qt, k + 1, j, fma(c, b, -s * a))

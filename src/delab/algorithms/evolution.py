@@ -1,15 +1,13 @@
 """The generation of differential evolution, for any variant under any frameworks."""
 
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
 from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.operators import repair
-from delab.algorithms.population import Population
+from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Trials, Variant
-from delab.arrays import Bools
 
 
 @dataclass
@@ -29,6 +27,8 @@ class Evolution(Optimizer):
         for framework in frameworks:
             framework.start(pop)
 
+        outcome = Outcome.awaited(host.np)  # overwritten in each generation
+        all_tried = outcome.tried
         while True:
             plan = host.plan(pop)
             for framework in frameworks:
@@ -37,22 +37,27 @@ class Evolution(Optimizer):
             v = host.mutate(pop, plan)
             if not raw_mutants:
                 host.confine(pop, plan, v)
-            trials = Trials(v, host.cross(pop, plan, pop.x, v), _all_true(len(v)))
+            u, wanted = host.cross(pop, plan, pop.x, v), None
+            if len(v) != len(all_tried):
+                outcome = Outcome.awaited(len(v))
+                all_tried = outcome.tried
             if frameworks:
+                trials = Trials(v, u, all_tried)
                 for framework in frameworks:
                     framework.vary(host, pop, plan, trials)
-                repair(host.repair, pop, plan.target, trials.u)
+                u, outcome.tried, wanted = trials.u, trials.tried, trials.wanted
+                repair(host.repair, pop, plan.target, u)
 
-            if trials.wanted is None:
-                fu = yield trials.u
+            if wanted is None:
+                fu = yield u
             else:
-                fu = np.full(len(trials.u), np.nan)
-                fu[trials.wanted] = yield trials.u[trials.wanted]
-            outcome = pop.select(trials.u, fu, plan.target, trials.tried)
+                fu = np.full(len(u), np.nan)
+                fu[wanted] = yield u[wanted]
+            pop.select_into(outcome, u, fu, plan.target)
 
             host.learn(pop, plan, outcome)
             for framework in frameworks:
-                framework.learn(pop, trials.u, fu, outcome)
+                framework.learn(pop, u, fu, outcome)
             if (interlude := host.interlude(pop)) is not None:
                 yield from interlude
 
@@ -62,9 +67,3 @@ class Evolution(Optimizer):
     def diagnostics(self) -> dict[str, float]:
         parts: list[Variant | Framework] = [self.host, *self.frameworks]
         return {name: value for part in parts for name, value in part.diagnostics().items()}
-
-
-@cache
-def _all_true(count: int) -> Bools:
-    """Shared between generations, so never written to."""
-    return np.ones(count, np.bool_)

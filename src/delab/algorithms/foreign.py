@@ -85,9 +85,9 @@ class CheckedSearch(Optimizer):
         self.min_np = getattr(own, "min_np", 1)
 
     def search(self, run: Run) -> Search:
-        search: Any = self.own.search(run)
-        values = None
-        if not inspect.isgenerator(search):
+        search = self.own.search(run)
+        values: Any = None
+        if not hasattr(search, "send"):
             raise Slip(f"{self.name}: search must `yield` its points")
         while True:
             try:

@@ -83,7 +83,7 @@ class Record:
         self.x = np.full(dim, np.nan)
         self.fun = np.inf
         self.steps = np.empty((1024, 2))
-        self.count = self.nfev = 0
+        self.count = self.nfev = self.batches = 0
 
     def note(self, points: Floats, values: Floats) -> None:
         lowest, nfev = _lowest_finite(values), self.nfev
@@ -159,7 +159,7 @@ def solve(
         beyond_budget = run.nfev + len(points) - max_evals
         values = evaluate(points[:-beyond_budget] if beyond_budget > 0 else points)
         record.note(points, values)
-        run.nfev += len(values)
+        run.nfev, record.batches = record.nfev, record.batches + 1
         if beyond_budget > 0:
             values = np.append(values, np.full(beyond_budget, np.inf))
         try:

@@ -4,54 +4,55 @@ from functools import lru_cache
 from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, below, permutation, uniform, words
+from delab.algorithms.streams import Stream, below, fill_words, permutation, reserve, uniform, word
 from delab.arrays import Floats, Ints
 from delab.jit import in_place, inline, kernel
+from delab.lanes import WIDTH, anywhere, maximum, minimum, read, where, write
 
 NO_CROSSOVER = np.inf  # as a trial's CR: the mutant itself is the trial
 Operators = Literal["authors", "textbook"]  # an algorithm's own program, or its usual description
 
 
-@kernel
-def donors(stream: Stream, n: int, count: int, target_allowed: bool) -> Ints:
-    """For each of n targets, `count` distinct indices below n."""
-    r, first_draws = np.empty((n, count), np.int64), words(stream, n * count)
+@in_place
+def donors(stream: Stream, r: Ints, count: int, target_allowed: bool) -> None:
+    """For each of the n rows of r, `count` distinct indices below n."""
+    n = len(r)
+    first_draws = reserve(stream, n * count)
     for i in range(n):
         for k in range(count):
-            donor = (np.int64(first_draws[i * count + k]) * n) >> 32
+            donor = (word(first_draws, i * count + k) * n) >> 32
             while True:
                 taken = donor == i and not target_allowed
                 for earlier in range(k):
                     taken |= r[i, earlier] == donor
                 if not taken:
                     break
-                donor = below(stream, n)  # type: ignore[assignment]
+                donor = below(stream, n)
             r[i, k] = donor
-    return r
 
 
-@kernel
-def rotated_donors(stream: Stream, n: int) -> Ints:
-    """Five donors a target, as shifted copies of one permutation. They may include the target.
+@in_place
+def rotated_donors(stream: Stream, r: Ints) -> None:
+    """Five donors a row, as shifted copies of one permutation. They may include the target.
 
-    The shifts add up to 10, so the five are distinct only when n > 10.
+    The shifts add up to 10, so the five are distinct only when there are over 10 rows.
     """
-    order, shifts = permutation(stream, n), permutation(stream, 4)
-    r = np.empty((n, 5), np.int64)
-    offset = 0
-    for k in range(5):
+    n, offset = len(r), 0
+    order, shifts = r[:, 0], r[0, 1:]
+    permutation(stream, order)
+    permutation(stream, shifts)
+    for k in range(1, 5):
+        offset = (offset + shifts[k - 1] + 1) % n
         for i in range(n):
             r[i, k] = order[i + offset if i + offset < n else i + offset - n]
-        offset = (offset + shifts[k % 4] + 1) % n
-    return r
 
 
-@kernel
-def rand_1(x: Floats, r: Ints, F: Floats) -> Floats:
+@in_place
+def rand_1(x: Floats, r: Ints, F: Floats, v: Floats) -> Floats:
     """DE/rand/1, with the donors r[i, 0], r[i, 1] and r[i, 2]."""
-    v = np.empty_like(x)
     for i in range(len(x)):
         r1, r2, r3, Fi = r[i, 0], r[i, 1], r[i, 2], F[i]
         for j in range(x.shape[1]):
@@ -59,13 +60,14 @@ def rand_1(x: Floats, r: Ints, F: Floats) -> Floats:
     return v
 
 
-@kernel
-def mutate_rand_1(stream: Stream, x: Floats, F: Floats) -> Floats:
+@in_place
+def mutate_rand_1(stream: Stream, x: Floats, r: Ints, F: Floats, v: Floats) -> Floats:
     """DE/rand/1 with uniform donors, in one call from Python."""
-    return rand_1(x, donors(stream, len(x), 3, False), F)
+    donors(stream, r, 3, False)
+    rand_1(x, r, F, v)
+    return v
 
 
-@kernel
 def binomial(
     stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, always_force: bool
 ) -> Floats:
@@ -73,20 +75,39 @@ def binomial(
 
     Some programs force that coordinate only when they took no other: `always_force=False`.
     """
+    u = np.empty(shape := v.shape)
+    fill_binomial(stream, x, target, v, CR, always_force, room_for_draws(shape), u)
+    return u
+
+
+@lru_cache(maxsize=8)
+def room_for_draws(shape: tuple[int, ...]) -> NDArray[np.uint32]:
+    """For one call of a kernel, which no other thread can interrupt."""
+    return np.empty(shape, np.uint32)
+
+
+@in_place
+def fill_binomial(
+    stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, always_force: bool,
+    draws: NDArray[np.uint32], u: Floats,
+) -> None:  # fmt: skip
     n, D = v.shape
-    u, draws = np.empty_like(v), words(stream, n * D)[: n * D].reshape(n, D)
+    fill_words(stream, draws)
     for i in range(n):
         t, rate = target[i], CR[i] * 2.0**32
-        for j in range(D):
-            take, mutant, parent = draws[i, j] < rate, v[i, j], x[t, j]
-            u[i, j] = mutant if take else parent
+        if D < WIDTH:
+            for j in range(D):
+                u[i, j] = v[i, j] if draws[i, j] < rate else x[t, j]
+        else:  # the same, WIDTH coordinates at a time
+            for first in range(0, D, WIDTH):
+                j = min(first, D - WIDTH)
+                write(u, i, j, where(read(draws, i, j) < rate, read(v, i, j), read(x, t, j)))
         first_taken = 0
         while not always_force and first_taken < D and draws[i, first_taken] >= rate:
             first_taken += 1
         if always_force or first_taken == D:
             j_rand = below(stream, D)
             u[i, j_rand] = v[i, j_rand]
-    return u
 
 
 @kernel
@@ -134,16 +155,27 @@ def _any_outside(v: Floats, i: int, lower: Floats, upper: Floats) -> bool:
     return outside > 0
 
 
+@inline
+def _all_between(v: Floats, i: int, low: float, high: float) -> bool:
+    """A quicker look, for a row of at least WIDTH coordinates."""
+    least = most = read(v, i, v.shape[1] - WIDTH)
+    for j in range(0, v.shape[1] - WIDTH, WIDTH):
+        least, most = minimum(read(v, i, j), least), maximum(read(v, i, j), most)
+    return not (anywhere(least < low) or anywhere(most > high))
+
+
 @in_place
 def _repair(
     rule: int, stream: Stream, lower: Floats, upper: Floats, x: Floats, target: Ints, v: Floats
 ) -> None:
-    D = v.shape[1]
+    D, low, high, is_cube = v.shape[1], lower[0], upper[0], v.shape[1] >= WIDTH
+    for j in range(D):
+        is_cube &= (lower[j] == low) & (upper[j] == high)
     for i in range(len(v)):
-        if not _any_outside(v, i, lower, upper):
+        if _all_between(v, i, low, high) if is_cube else not _any_outside(v, i, lower, upper):
             continue
         if rule == _MIDPOINT:
-            t = target[i % len(target)]
+            t = target[i if i < len(target) else i % len(target)]
             for j in range(D):
                 bound = _clip(v[i, j], lower[j], upper[j])
                 halfway = (x[t, j] + bound) / 2

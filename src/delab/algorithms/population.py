@@ -7,12 +7,13 @@ import numpy as np
 
 from delab.algorithms.loop import Run
 from delab.algorithms.streams import Stream, below
-from delab.arrays import Bools, Floats, Ints
+from delab.arrays import BOOL, Bools, Floats, Ints
 from delab.jit import in_place, inline
 
 # Improvements are summed and used as weights, so they must stay finite. Leaving an infinite
 # value is a success whose size says nothing, and it gets next to no weight.
 _UNKNOWN_GAIN, _LARGEST_GAIN = 1e-150, 1e300
+MOST_DONORS = 5
 
 
 @dataclass(slots=True)
@@ -22,6 +23,10 @@ class Outcome:
     tried: Bools  # False where a framework put a trial of its own in its place
     won: Bools  # it replaced its target
     gain: Floats  # by how much; 0 for a loss or a tie
+
+    @classmethod
+    def awaited(cls, count: int) -> Self:
+        return cls(np.ones(count, BOOL), np.empty(count, BOOL), np.empty(count))
 
 
 @dataclass(slots=True)
@@ -37,13 +42,15 @@ class Population:
     beaten: Floats  # where gain > 0, the parent that it replaced
     best_trial: Ints  # its best trial in the last selection, or -1 if it had none
     everyone: Ints  # 0, 1, ..., size - 1
+    donors: Ints  # room for the indices that a mutation draws for it
 
     @classmethod
     def of(cls, run: Run, x: Floats, f: Floats, ties_win: bool) -> Self:
         n = len(f)
         ties, failures = np.full(n, ties_win), np.zeros(n, np.int64)
         gain, beaten, best_trial = np.zeros(n), np.empty_like(x), np.full(n, -1)
-        return cls(run, x, f, ties, failures, gain, beaten, best_trial, np.arange(n))
+        donors = np.empty((n, MOST_DONORS), np.int64)
+        return cls(run, x, f, ties, failures, gain, beaten, best_trial, np.arange(n), donors)
 
     def __len__(self) -> int:
         return len(self.f)
@@ -52,8 +59,8 @@ class Population:
         """Some individuals as a population. With a slice, it shares its arrays with this one."""
         f = self.f[rows]
         return Population(
-            self.run, self.x[rows], f, self.ties_win[rows], self.failures[rows],
-            self.gain[rows], self.beaten[rows], self.best_trial[rows], np.arange(len(f)),
+            self.run, self.x[rows], f, self.ties_win[rows], self.failures[rows], self.gain[rows],
+            self.beaten[rows], self.best_trial[rows], np.arange(len(f)), self.donors[rows],
         )  # fmt: skip
 
     def keep(self, rows: Ints) -> None:
@@ -67,17 +74,21 @@ class Population:
         _shuffle(self.run.stream, self.x, self.f, self.failures)
 
     def select(self, u: Floats, fu: Floats, target: Ints, tried: Bools) -> Outcome:
-        """Let the best trial of each target meet it.
+        """`select_into` a new outcome."""
+        outcome = Outcome(tried, np.empty(len(target), BOOL), np.empty(len(target)))
+        self.select_into(outcome, u, fu, target)
+        return outcome
+
+    def select_into(self, outcome: Outcome, u: Floats, fu: Floats, target: Ints) -> None:
+        """Let the best trial of each target meet it, and note in `outcome` what was won.
 
         `u` holds one or more blocks of len(target) trials. The earlier trial wins a tie between
         trials, and one whose value is NaN or infinite never wins.
         """
-        won, gain = np.empty(len(target), np.bool_), np.empty(len(target))
         _select(
             self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten, self.best_trial,
-            u, fu, target, tried, won, gain,
+            u, fu, target, outcome.tried, outcome.won, outcome.gain,
         )  # fmt: skip
-        return Outcome(tried, won, gain)
 
 
 @in_place
@@ -91,7 +102,7 @@ def _shuffle(stream: Stream, x: Floats, f: Floats, failures: Ints) -> None:
 
 
 @inline
-def _improvement(old: float, new: float) -> float:
+def improvement(old: float, new: float) -> float:
     return min(old - new, _LARGEST_GAIN) if old < np.inf else _UNKNOWN_GAIN
 
 
@@ -102,14 +113,16 @@ def _select(
     row_won: Bools, row_gain: Floats,
 ) -> None:  # fmt: skip
     rows = len(target)
-    best_trial[:] = -1
+    for i in range(len(f)):
+        best_trial[i] = -1
     for block in range(0, len(fu), rows):
         for row in range(rows):
             t, rival = block + row, best_trial[target[row]]
             if rival < 0 or fu[t] < fu[rival]:
                 best_trial[target[row]] = t
 
-    row_won[:], row_gain[:] = False, 0.0
+    for row in range(rows):
+        row_won[row], row_gain[row] = False, 0.0
     for i in range(len(f)):
         t = best_trial[i]
         if t < 0:
@@ -118,7 +131,7 @@ def _select(
         failures[i] = 0 if no_worse else failures[i] + 1
         gain[i] = 0.0
         if no_worse and (fu[t] < f[i] or ties_win[i]):
-            gain[i], f[i] = _improvement(f[i], fu[t]), fu[t]
+            gain[i], f[i] = improvement(f[i], fu[t]), fu[t]
             for j in range(x.shape[1]):
                 beaten[i, j] = x[i, j]
                 x[i, j] = u[t, j]

@@ -5,12 +5,15 @@ generator it costs nothing to pass to a kernel, and a block of draws vectorises.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba import types
 from numpy.typing import NDArray
 
 from delab.arrays import Floats, Ints
 from delab.jit import in_place, inline, kernel
+from delab.lanes import intrinsic
 
 Stream = NDArray[np.uint64]
 
@@ -30,14 +33,44 @@ def _bits(stream: Stream) -> np.uint64:
     return _hash(stream[0])
 
 
-@kernel
-def _block_of_bits(stream: Stream, count: int) -> NDArray[np.uint64]:
-    counter, draws = stream[0], np.empty(count, np.uint64)
-    for i in range(count):
+@inline
+def reserve(stream: Stream, count: int) -> np.uint64:
+    """Set aside a block of at least `count` words, two from each hash, to be read in any order."""
+    block = stream[0]
+    stream[0] += np.uint64((count + 1) >> 1) * _STEP
+    return block
+
+
+@inline
+def word(block: np.uint64, k: int) -> int:
+    """Word k of a block: a uniform integer below 2³²."""
+    bits = _hash(block + np.uint64((k >> 1) + 1) * _STEP)
+    return np.int64(np.uint32(bits >> np.uint64(32 * (k & 1))))  # type: ignore[return-value]
+
+
+@intrinsic
+def _as_pairs(context: Any, words: Any) -> Any:
+    """A pointer to the words, two at a time."""
+    pointer = types.CPointer(types.uint64)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(words)(context, builder, args[0]).data
+        return builder.bitcast(data, context.get_value_type(pointer))
+
+    return (pointer(words), emit) if words.layout == "C" else None
+
+
+@inline
+def fill_words(stream: Stream, words: NDArray[np.uint32]) -> None:
+    """A whole block at once, in a contiguous array."""
+    count = words.size
+    block = counter = reserve(stream, count)
+    pairs = _as_pairs(words)
+    for i in range(count >> 1):
         counter += _STEP
-        draws[i] = _hash(counter)
-    stream[0] = counter
-    return draws
+        pairs[i] = _hash(counter)
+    if count & 1:
+        words.flat[count - 1] = word(block, count - 1)
 
 
 @inline
@@ -54,16 +87,11 @@ def uniform(stream: Stream) -> float:
 @kernel
 def uniforms(stream: Stream, count: int) -> Floats:
     """A block of uniform draws on [0, 1), in steps of 2⁻³²."""
-    draws, block = words(stream, count), np.empty(count)
+    draws, block = np.empty(count, np.uint32), np.empty(count)
+    fill_words(stream, draws)
     for i in range(count):
         block[i] = draws[i] * 2.0**-32
     return block
-
-
-@kernel
-def words(stream: Stream, count: int) -> NDArray[np.uint32]:
-    """A block of at least `count` uniform integers below 2³², two from each hash."""
-    return _block_of_bits(stream, (count + 1) // 2).view(np.uint32)
 
 
 @inline
@@ -72,14 +100,13 @@ def below(stream: Stream, n: int) -> int:
     return int(np.int64(((_bits(stream) >> np.uint64(32)) * np.uint64(n)) >> np.uint64(32)))
 
 
-@kernel
-def permutation(stream: Stream, n: int) -> Ints:
-    order = np.empty(n, np.int64)
-    for i in range(n):
+@inline
+def permutation(stream: Stream, order: Ints) -> None:
+    """Fill `order` with 0, 1, ... in a random order."""
+    for i in range(len(order)):
         k = below(stream, i + 1)
         order[i] = order[k]
         order[k] = i
-    return order
 
 
 @inline
@@ -94,10 +121,10 @@ def cauchy(stream: Stream, centre: float, scale: float) -> float:
 @kernel
 def cauchies(stream: Stream, count: int) -> Floats:
     """A block of standard Cauchy draws. A point outside the disc is overwritten, with no branch."""
-    block, filled = np.empty(count), 0
+    block, draws, filled = np.empty(count), np.empty(2 * count, np.uint32), 0
     while filled < count:
         missing = count - filled
-        draws = words(stream, 2 * missing)
+        fill_words(stream, draws[: 2 * missing])
         for i in range(missing):
             a, b = (draws[2 * i] + 0.5) * 2.0**-31 - 1, (draws[2 * i + 1] + 0.5) * 2.0**-32
             block[filled] = a / b
@@ -138,13 +165,14 @@ def normal(stream: Stream, mean: float, deviation: float) -> float:
     return mean + deviation * _ziggurat(stream, _bits(stream))
 
 
-@kernel
-def normals(stream: Stream, n: int, D: int) -> Floats:
-    """An n by D block of standard normal draws."""
-    bits, block = _block_of_bits(stream, n * D), np.empty(n * D)
-    for i in range(n * D):
-        block[i] = _ziggurat(stream, bits[i])
-    return block.reshape(n, D)
+@in_place
+def normals(stream: Stream, z: Floats) -> None:
+    """Fill a matrix with standard normal draws."""
+    counter = reserve(stream, 2 * z.size)
+    for i in range(len(z)):
+        for j in range(z.shape[1]):
+            counter += _STEP
+            z[i, j] = _ziggurat(stream, _hash(counter))
 
 
 @in_place

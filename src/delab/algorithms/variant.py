@@ -51,7 +51,8 @@ class Variant:
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
         """Cross x[plan.target] with v. Both may be given in a rotated basis."""
-        return binomial(pop.run.stream, x, plan.target, v, plan.CR[:], True)  # a ForAll too
+        CR = plan.CR[:] if isinstance(plan.CR, float) else plan.CR  # a ForAll
+        return binomial(pop.run.stream, x, plan.target, v, CR, True)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         """Adapt, after selection."""

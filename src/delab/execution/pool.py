@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -46,7 +46,7 @@ class LocalPool:
         self._threads = ThreadPoolExecutor(size)
         self._own = threading.local()
         self._processes: list[subprocess.Popen[str]] = []
-        self._closed = False
+        self._closed, self._launches = False, count()
         early = (source / "delab" / "experiments" / "worker.py").exists()  # the first release
         self._worker = f"delab.{'experiments' if early else 'execution'}.worker"
         path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
@@ -65,7 +65,7 @@ class LocalPool:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=self._environment,
+            env=self._environment | ({"DELAB_QUIET": "1"} if next(self._launches) else {}),
             start_new_session=True,  # Ctrl-C is for the runner, which then ends its workers
         )
         self._processes.append(process)

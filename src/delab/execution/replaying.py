@@ -100,11 +100,11 @@ def _in_old_code(
 ) -> dict[Any, Message]:
     """Old code refuses an option that came later, even where a job only spells out its default."""
     answers = _compute(project, pool, title, changes, jobs)
-    failed = {tag: _terse(jobs[tag]) for tag, answer in answers.items() if "failure" in answer}
+    failed = {tag: terse(jobs[tag]) for tag, answer in answers.items() if "failure" in answer}
     return answers | _compute(project, pool, title, changes, failed)
 
 
-def _terse(job: Job) -> Job:
+def terse(job: Job) -> Job:
     method = resolve(job.method, job.options)
     implied = resolve(method.name).settings(job.dim)
     options = {k: v for k, v in method.settings(job.dim).items() if v != implied[k]}

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult
 
+from delab.algorithms.evolution import Evolution
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
 from delab.arrays import Floats
@@ -87,10 +88,12 @@ def minimize(
 
     optimizer, progress = chosen.build(dim), None
     try:
-        with _objective(call, workers, noise_seed) as (objective, bias):
+        with _objective(call, workers, noise_seed) as (objective, error, bias):
             progress = Progress(optimizer, objective, dim, bias, report)
+            # A problem's values arrive all at once, and DE keeps its own population.
+            evaluate = error if error and isinstance(optimizer, Evolution) else progress.evaluate
             solution = solve(
-                optimizer, progress.evaluate, box, max_evals=budget, seed=search_seed,
+                optimizer, evaluate, box, max_evals=budget, seed=search_seed,
                 bounded=bounded, x0=guess, stop=None if report is None else progress.stop,
                 record=progress.record,
             )  # fmt: skip
@@ -110,12 +113,12 @@ def minimize(
 @contextmanager
 def _objective(
     call: Call, workers: int | Map, noise_seed: np.random.SeedSequence
-) -> Iterator[tuple[Callable[[Floats, Deliver], None], float]]:
-    """What the search minimises, and the bias that its values lack."""
+) -> Iterator[tuple[Callable[[Floats, Deliver], None], Callable[[Floats], Floats] | None, float]]:
+    """What the search minimises, a problem's direct form of it, and the bias that it lacks."""
     if isinstance(call.fun, Problem):
         # The search sees the bias-free error, whose small values the bias would round away.
         error = call.fun.objective(noise_seed)
-        yield lambda points, deliver: deliver(error(points)), call.fun.f_opt or 0.0
+        yield lambda points, deliver: deliver(error(points)), error, call.fun.f_opt or 0.0
     else:
         with started(workers, call) as running:
-            yield Objective(call.layout, running), 0.0
+            yield Objective(call.layout, running), None, 0.0

@@ -34,7 +34,7 @@ class Progress:
         self._points = np.empty((0, dim))
         self._arrived: list[Floats] = []  # the values of those points, so far
         self._last_batch = self._points, np.empty(0)
-        self._nfev_before = self._batches = 0
+        self._nfev_before = 0
         self.stopped = False
 
     def evaluate(self, points: Floats) -> Floats:
@@ -45,7 +45,6 @@ class Progress:
         values = arrived[0] if len(arrived) == 1 else np.concatenate(arrived)
         if getattr(self._optimizer, "pop", None) is None:
             self._last_batch = points.copy(), np.where(values > -np.inf, values, np.inf)
-        self._batches += 1
         return values
 
     def stop(self, *_: Any) -> bool:
@@ -76,7 +75,7 @@ class Progress:
             x=x,
             fun=value + self._bias,
             nfev=self.record.nfev,
-            nit=max(self._batches - 1, 0),
+            nit=max(self.record.batches - 1, 0),
             population=points.copy(),
             population_energies=values + self._bias,
             **more,

@@ -21,6 +21,7 @@ from delab.lanes import (
     mantissa,
     maximum,
     minimum,
+    polynomial,
     rint,
     square,
     where,
@@ -59,19 +60,9 @@ _FIELD_OF_ONE = 2.0**52 + 1023
 
 
 @fused
-def _polynomial(x: Lanes, c: tuple[float, ...]) -> Lanes:
-    """c[0] + c[1] x + ...; Horner's rule on even and odd terms apart halves the latency."""
-    xx, last = x * x, len(c) - 1
-    a, b = c[last], c[last - 1]
-    for k in range(last - 2, -1, -1):
-        a, b = b, a * xx + c[k]
-    return a * x + b
-
-
-@fused
 def _sin_pi(r: Lanes) -> Lanes:
     """sin(πr) for |r| <= 1/2."""
-    return r * _polynomial(r * r, _SIN_PI)
+    return r * polynomial(r * r, _SIN_PI)
 
 
 @fused
@@ -128,7 +119,7 @@ def exp(x: Lanes) -> Lanes:
     # 2^k comes in two factors, so that the result can overflow and underflow as it should.
     half = 0.5 * k + _FIELD_OF_ONE
     rest = k - (half - _FIELD_OF_ONE) + _FIELD_OF_ONE
-    exp_r = 1.0 + (r + r * r * _polynomial(r, _EXP))
+    exp_r = 1.0 + (r + r * r * polynomial(r, _EXP))
     return exp_r * from_exponent_field(half) * from_exponent_field(rest)
 
 
@@ -139,7 +130,7 @@ def log_of_normal(x: Lanes) -> Lanes:
     high = m > 2.0**0.5
     m, e = where(high, 0.5 * m, m), where(high, e + 1.0, e)
     s = (m - 1.0) / (m + 1.0)  # log m = 2 atanh s
-    return e * _LN2_HIGH + (2.0 * s + (s * s * s * _polynomial(s * s, _ATANH) + e * _LN2_LOW))
+    return e * _LN2_HIGH + (2.0 * s + (s * s * s * polynomial(s * s, _ATANH) + e * _LN2_LOW))
 
 
 @fused

@@ -18,9 +18,7 @@ from delab.lanes import Lanes, Vector, registers
 _PANEL = 5  # rows of a matrix multiplied at once: it divides every CEC dimension
 
 # Operations own no memory and are called only from compiled code.
-_operation = compiled(
-    _nrt=False, fastmath={"contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
+_operation = compiled(_nrt=False, fastmath={"contract"}, no_cpython_wrapper=True)
 
 
 @dataclass(frozen=True, eq=False)

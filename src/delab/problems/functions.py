@@ -11,6 +11,7 @@ from delab.lanes import (
     Vector,
     floor,
     fraction,
+    lanes,
     maximum,
     minimum,
     sqrt,
@@ -159,7 +160,7 @@ def griewank_rosenbrock(z: Vector) -> Lanes:
 
 @reduction
 def ackley(z: Vector) -> Lanes:
-    squares = cosines = 0.0
+    squares = cosines = lanes(0.0)
     for zi in z:
         squares += zi * zi
         cosines += cos2pi(zi)
@@ -174,7 +175,7 @@ def ackley_of_huge(z: Vector) -> Lanes:
     Such a z is a whole number, so its exact cosine term is 1 and the function a plateau at 20.
     In the program the rounding of 2πz decides, and the function is noise around 21.7.
     """
-    squares = cosines = 0.0
+    squares = cosines = lanes(0.0)
     for zi in z:
         squares += zi * zi
         cosines += cos_of_huge(2 * pi * zi)
@@ -278,14 +279,14 @@ def schwefel(z: Vector) -> Lanes:
 @reduction
 def katsuura(z: Vector) -> Lanes:
     n = len(z)
-    product = 1.0
+    product = lanes(1.0)
     for i in range(n):
         # The 32 terms go in pairs: δ(t) + δ(2t)/2 = 2 min(δ(t), 1/4), where δ = |fraction|.
         series = 0.0
         for j in range(1, 33, 2):
             series += minimum(0.25, abs(fraction(z[i] * (1 << j)))) * (2 / (1 << j))
         product *= 1.0 + (i + 1) * series
-    return 10.0 / n**2 * (power(product, 10.0 / power(n, 1.2)) - 1.0)
+    return 10.0 / n**2 * (power(product, 10.0 / power(lanes(n), 1.2)) - 1.0)
 
 
 @fused

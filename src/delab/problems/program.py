@@ -14,8 +14,19 @@ from numba import types
 from numba.core import cgutils
 
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
-from delab.lanes import LANES, VECTOR, WIDTH, intrinsic, vector_at
+from delab.jit import in_place, inline
+from delab.lanes import (
+    LANES,
+    VECTOR,
+    WIDTH,
+    aligned,
+    intrinsic,
+    read,
+    registers,
+    transpose,
+    vector_at,
+    write,
+)
 from delab.problems.formula import Formula, Part, Point, Stack, Step
 
 _MAX_OPERANDS = 4
@@ -32,7 +43,7 @@ class Program:
         _schedule(formula, steps, places)
         buffers = _share_buffers(steps, places, x)
         height = max(part.size for part in places)
-        workspace = _aligned((max(buffers.values()) + 1, height, WIDTH))
+        workspace = aligned((max(buffers.values()) + 1, height, WIDTH))
         views = {
             part: workspace[buffers[owner], row : row + part.size]
             for part, (owner, row) in places.items()
@@ -41,9 +52,7 @@ class Program:
         self._input, self._output = views[x], views[formula]
 
     def __call__(self, points: Floats) -> Floats:
-        values = np.empty(len(points))
-        _play(self._tape, self._input, self._output, points, values)
-        return values
+        return _play(self._tape, self._input, self._output, points, np.empty(len(points)))
 
     def at(self, point: Floats) -> Floats:
         """All coordinates of the formula at one point."""
@@ -90,13 +99,6 @@ def _share_buffers(
     return buffers
 
 
-def _aligned(shape: tuple[int, ...]) -> Floats:
-    size = int(np.prod(shape))
-    memory = np.zeros(size + WIDTH)
-    skip = -memory.ctypes.data // 8 % WIDTH
-    return memory[skip : skip + size].reshape(shape)
-
-
 def _instruction(step: Step, views: dict[Formula, Floats]) -> list[int]:
     """Operation, result, number of operands, then the address, length and stride of each."""
     operands = (step, *step.operands) if step.fills else step.operands
@@ -140,16 +142,34 @@ def _execute(context: Any, instruction: Any) -> Any:
     return types.none(instruction), emit
 
 
+@inline
+def _deal(points: Floats, first: int, x: Floats) -> None:
+    """One point into each lane of x. Spare lanes repeat the last point."""
+    last, dim = len(points) - 1, len(x)
+    if dim < WIDTH:
+        for i in range(dim):
+            for lane in range(WIDTH):
+                x[i, lane] = points[min(first + lane, last), i]
+        return
+    tile = registers(WIDTH)
+    for start in range(0, dim, WIDTH):
+        i = min(start, dim - WIDTH)
+        for lane in range(WIDTH):
+            tile[lane] = read(points, min(first + lane, last), i)
+        transpose(tile)
+        for k in range(WIDTH):
+            write(x, i + k, 0, tile[k])
+
+
 @in_place
-def _play(tape: Ints, x: Floats, result: Floats, points: Floats, values: Floats) -> None:
+def _play(tape: Ints, x: Floats, result: Floats, points: Floats, values: Floats) -> Floats:
     n, dim = points.shape
     if dim != len(x):
         raise ValueError("the points do not have the problem's dimension")
     for first in range(0, n, WIDTH):
-        for i in range(dim):
-            for lane in range(WIDTH):  # spare lanes repeat the last point
-                x[i, lane] = points[np.uint64(min(first + lane, n - 1)), i]
+        _deal(points, first, x)
         for step in range(len(tape)):
             _execute(tape[step])
         for lane in range(min(WIDTH, n - first)):
             values[first + lane] = result[0, lane]
+    return values

@@ -18,7 +18,8 @@ Name = tuple[str, str]  # a module, and a name at its top level
 
 _COMPUTING = ("delab.algorithms", "delab.problems")
 # These decide where files are kept or come from, not what they hold.
-_OPAQUE = {"delab.paths", ("delab.jit", "_cache_folder"), ("delab.problems.data", "_download")}
+_OPAQUE = {"delab.paths", ("delab.problems.data", "_download")}
+_OPAQUE |= {("delab.jit", name) for name in ("_cache_folder", "_take_turns", "_Compiling")}
 # Only plugins run these, and have them as roots.
 _OPAQUE |= {("delab.algorithms.checked", "Checked"), ("delab.algorithms.foreign", "CheckedSearch")}
 # These only refuse a run, or look up a problem that has a digest of its own.

@@ -47,7 +47,7 @@ class CMAES(Optimizer):
         C, R, axes, shortest = np.eye(D), np.eye(D), np.eye(D), 1.0  # the axes are rows: (RS)ᵀ
         p_c, p_s = np.zeros(D), np.zeros(D)
         for g in count(1):
-            z = normals(run.stream, self.np, D)
+            normals(run.stream, z := np.empty((self.np, D)))
             if g == 1 and run.x0 is not None:
                 z[0] = 0  # the mean is otherwise never evaluated
             x = _place(z @ axes, m, sigma, lower, upper)

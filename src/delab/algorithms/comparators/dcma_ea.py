@@ -21,7 +21,7 @@ from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, repair, rotated_donors
 from delab.algorithms.options import Count, Share
-from delab.algorithms.population import Population
+from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, normal, normals, uniform, uniforms
 from delab.arrays import Floats
 from delab.jit import kernel
@@ -40,13 +40,13 @@ class DCMAEA(Optimizer):
         x, m, sigma = self.begin(run)
         model = Distribution(m, sigma, self.np // 2, longest_side(run))
         pop = Population.of(run, x, (yield x), ties_win=False)
-        tried = np.ones(self.np, np.bool_)
+        outcome = Outcome.awaited(self.np)
         while True:
             model.adapt(pop.x.take(pop.f.argsort()[: self.np // 2], axis=0))
             samples, P = model.sample(run.stream, self.np), 0.5 * (1 + run.progress)
             u = trials(run.stream, pop.x, samples, P, self.cr)
             repair(self.repair, pop, pop.everyone, u)
-            pop.select(u, (yield u), pop.everyone, tried)
+            pop.select_into(outcome, u, (yield u), pop.everyone)
 
     def begin(self, run: Run) -> tuple[Floats, Floats, float]:
         """The first population, mean and step size."""
@@ -81,7 +81,7 @@ class Distribution:
         self.p_c, self.p_s = np.zeros(D), np.zeros(D)
 
     def sample(self, stream: Stream, count: int) -> Floats:
-        z = normals(stream, count, len(self.m))
+        normals(stream, z := np.empty((count, len(self.m))))
         return self.m + z @ (self.R * (self.sigma * self.S)).T
 
     def adapt(self, best: Floats) -> None:
@@ -119,7 +119,9 @@ class Distribution:
 def trials(stream: Stream, x: Floats, samples: Floats, P: float, mean_CR: float) -> Floats:
     """Mutation, then binomial crossover without a forced coordinate."""
     n, D = x.shape
-    r, u = rotated_donors(stream, n), uniforms(stream, n * D).reshape(n, D)
+    r = np.empty((n, 5), np.int64)
+    rotated_donors(stream, r)
+    u = uniforms(stream, n * D).reshape(n, D)
     for i in range(n):
         F, CR = 0.5 + 0.5 * uniform(stream), normal(stream, mean_CR, 0.1)
         r1, r2 = r[i, 0], r[i, 1]

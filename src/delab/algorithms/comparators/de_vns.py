@@ -16,7 +16,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place, kernel
 
 POOL_F = (0.4, 0.6, 0.8, 1.0)
 FIRST_SCORE, LEAST_PROBABILITY = 2.0, 0.05
@@ -39,7 +39,8 @@ class DEVNS(Variant):
         return Plan(pop.everyone, F, CR)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return rand_1(pop.x, best_first(donors(pop.run.stream, self.np, 3, False), pop.f), plan.F)
+        donors(pop.run.stream, pop.donors, 3, False)
+        return rand_1(pop.x, best_first(pop.donors, pop.f), plan.F, np.empty(pop.x.shape))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         _adapt(
@@ -61,7 +62,7 @@ def _draw_parameters(stream: Stream, scores: Floats, par: Floats) -> tuple[Ints,
     return choice, F, CR
 
 
-@kernel
+@in_place
 def best_first(r: Ints, f: Floats) -> Ints:
     """Make the best of each three donors the base vector, in place."""
     for i in range(len(r)):

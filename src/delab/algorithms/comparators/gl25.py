@@ -15,7 +15,7 @@ from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Share
 from delab.algorithms.streams import Stream, below, uniform
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
+from delab.jit import in_place, inline
 
 SUITORS = 5
 ALPHA = 0.8  # a child's reach, as a share of the distance between its parents
@@ -79,13 +79,22 @@ def breed(
     return mother
 
 
+@inline
+def _worst(males: Floats) -> int:
+    worst, highest = 0, -np.inf
+    for i in range(len(males)):
+        if males[i, -1] > highest:
+            worst, highest = i, males[i, -1]
+    return worst
+
+
 @in_place
 def admit(
     males: Floats, females: Floats, uses: Ints, mother: int, child: Floats, f: Floats
 ) -> None:
     """A child ousts its mother, who ousts the worst male; or else it may oust him itself."""
     D = child.shape[1]
-    worst, a = males[males[:, D].argmax()], females[mother]
+    worst, a = males[_worst(males)], females[mother]
     if f[0] < a[D]:
         for j in range(D):
             worst[j], a[j] = a[j], child[0, j]

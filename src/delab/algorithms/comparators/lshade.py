@@ -17,10 +17,10 @@ from delab.algorithms.options import Between, Count, Share, by_dim
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, below
 from delab.algorithms.variant import Plan
-from delab.algorithms.variants.jade import ArchiveRate, current_to_pbest, draw_CR, draw_F
+from delab.algorithms.variants.jade import PBEST, ArchiveRate, current_to_pbest, draw_CR, draw_F
 from delab.algorithms.variants.shade import SHADE
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, kernel
+from delab.jit import in_place
 
 FINAL_SIZE = 4
 TERMINAL = -1.0  # in place of a mean CR: use CR = 0
@@ -36,14 +36,17 @@ class LSHADE(SHADE):
     archived: Literal["parent", "trial"] = "parent"  # release 1.0.0 stores the trial
 
     def plan(self, pop: Population) -> Plan:
-        F, CR = _draw_parameters(pop.run.stream, len(pop), self.M_F, self.M_CR)
-        return Plan(pop.everyone, F, CR, F_best=F)
+        F, CR = np.empty(pop.f.size), np.empty(pop.f.size)
+        _draw_parameters(pop.run.stream, self.M_F, self.M_CR, F, CR)
+        return Plan(pop.everyone, F, CR, F)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return current_to_pbest(pop, plan, self.pick_pbest(pop), self.archive)
+        self.pick_pbest(pop)
+        return current_to_pbest(pop, plan, self.archive)
 
-    def pick_pbest(self, pop: Population) -> Ints:
-        return _pick(pop.run.stream, pop.f.argsort(), share_of(len(pop), self.p, least=2), True)
+    def pick_pbest(self, pop: Population) -> None:
+        top = share_of(len(pop), self.p, least=2)
+        _pick(pop.run.stream, pop.f.argsort(), top, True, pop.donors)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         stored = pop.beaten if self.archived == "parent" else pop.x
@@ -88,9 +91,9 @@ class JSO(LSHADE):
         plan.F_best = plan.F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
         return plan
 
-    def pick_pbest(self, pop: Population) -> Ints:
+    def pick_pbest(self, pop: Population) -> None:
         top = share_of(len(pop), self.p_now, least=2)
-        return _pick(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5)
+        _pick(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5, pop.donors)
 
     def remember(self, mean_F: float, mean_CR: float) -> None:
         if self.cell < self.h - 1:  # the last cell keeps its 0.9, and its turn is lost
@@ -103,24 +106,20 @@ class JSO(LSHADE):
         self.p_now = self.p * (1 - pop.run.progress / 2)
 
 
-@kernel
-def _draw_parameters(stream: Stream, n: int, M_F: Floats, M_CR: Floats) -> tuple[Floats, Floats]:
-    F, CR = np.empty(n), np.empty(n)
-    for i in range(n):
+@in_place
+def _draw_parameters(stream: Stream, M_F: Floats, M_CR: Floats, F: Floats, CR: Floats) -> None:
+    for i in range(len(F)):
         cell = below(stream, len(M_F))
         CR[i] = 0.0 if M_CR[cell] < 0 else draw_CR(stream, M_CR[cell])
         F[i] = draw_F(stream, M_F[cell])
-    return F, CR
 
 
-@kernel
-def _pick(stream: Stream, ranking: Ints, top: int, target_allowed: bool) -> Ints:
-    pbest = np.empty_like(ranking)
+@in_place
+def _pick(stream: Stream, ranking: Ints, top: int, target_allowed: bool, r: Ints) -> None:
     for i in range(len(ranking)):
-        pbest[i] = ranking[below(stream, top)]
-        while pbest[i] == i and not target_allowed:
-            pbest[i] = ranking[below(stream, top)]
-    return pbest
+        r[i, PBEST] = ranking[below(stream, top)]
+        while r[i, PBEST] == i and not target_allowed:
+            r[i, PBEST] = ranking[below(stream, top)]
 
 
 @in_place

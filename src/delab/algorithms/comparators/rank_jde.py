@@ -14,7 +14,7 @@ from delab.algorithms.streams import Stream, below
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants.jde import JDE
 from delab.arrays import Floats, Ints
-from delab.jit import inline, kernel
+from delab.jit import in_place, inline
 
 
 @register("rank-jde", "rank-jDE")
@@ -24,7 +24,8 @@ class RankJDE(JDE):
     ties_win = True
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return rand_1(pop.x, ranked_donors(pop.run.stream, pop.f.argsort()), plan.F)
+        r = ranked_donors(pop.run.stream, pop.f.argsort(), pop.donors)
+        return rand_1(pop.x, r, plan.F, np.empty(pop.x.shape))
 
 
 @inline
@@ -37,10 +38,9 @@ def _by_rank(stream: Stream, ranking: Ints) -> int:
     return ranking[min(a, b)]  # b would skip a, which matters only where b is not the smaller
 
 
-@kernel
-def ranked_donors(stream: Stream, ranking: Ints) -> Ints:
+@in_place
+def ranked_donors(stream: Stream, ranking: Ints, r: Ints) -> Ints:
     n = len(ranking)
-    r = np.empty((n, 3), np.int64)
     for i in range(n):
         r1 = r2 = r3 = i
         while r1 == i:

@@ -87,7 +87,8 @@ def _mutate(
     n, D = x.shape
     v = np.empty_like(x)
     for first, end in ((0, L), (L, n)):
-        r = rotated_donors(stream, max(n - first, 1))  # the rest draws only from itself
+        r = np.empty((max(n - first, 1), 5), np.int64)  # the rest draws only from itself
+        rotated_donors(stream, r)
         for i in range(first, end):
             a, Fi = r[i - first], F[i]
             if i < L and strategy[i] != UNCROSSED:

@@ -88,7 +88,8 @@ def _choose(stream: Stream, n: int, p: float, fp: float) -> tuple[Bools, Bools, 
 def _mutate(stream: Stream, x: Floats, f: Floats, is_rand: Bools, F: Floats) -> Floats:
     """DE/rand/1 or DE/current-to-best/2."""
     n, D = x.shape
-    r, best = rotated_donors(stream, n), x[f.argmin()]
+    r, best = np.empty((n, 5), np.int64), x[f.argmin()]
+    rotated_donors(stream, r)
     v = np.empty_like(x)
     for i in range(n):
         a, b, c, d, Fi = r[i, 0], r[i, 1], r[i, 2], r[i, 3], F[i]

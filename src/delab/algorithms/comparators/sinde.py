@@ -37,4 +37,4 @@ class SinDE(Variant):
         return self.shared
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return mutate_rand_1(pop.run.stream, pop.x, plan.F)
+        return mutate_rand_1(pop.run.stream, pop.x, pop.donors, plan.F, np.empty(pop.x.shape))

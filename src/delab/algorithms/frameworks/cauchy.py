@@ -12,12 +12,12 @@ from typing import Literal
 import numpy as np
 
 from delab.algorithms.methods import register
-from delab.algorithms.operators import binomial, share_of
+from delab.algorithms.operators import fill_binomial, share_of
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, below, cauchies, uniform
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
-from delab.arrays import Bools, Floats, Ints
+from delab.arrays import BOOL, Bools, Floats, Ints
 from delab.jit import kernel
 
 
@@ -59,16 +59,19 @@ class AdvancedCauchyMutation(Framework):
 def _replace_stagnant(
     pop: Population, plan: Plan, trials: Trials, FT: int, top: int, rates: tuple[float, float]
 ) -> None:
-    tried, wanted = np.empty(len(plan.target), np.bool_), np.empty(len(trials.u), np.bool_)
-    if _mark_stagnant(pop.failures, FT, plan.target, tried, wanted):
+    tried, wanted = np.empty(plan.target.size, BOOL), np.empty(len(trials.u), BOOL)
+    stagnant, unwanted = _mark_stagnant(pop.failures, FT, plan.target, tried, wanted)
+    if stagnant:
         best = pop.f.argsort()[:top]
         _jump(pop.run.stream, pop.x, best, rates[0], rates[1], plan.target, tried, wanted, trials.u)
         trials.tried = tried
-        trials.wanted = wanted if np.count_nonzero(wanted) < len(wanted) else None
+        trials.wanted = wanted if unwanted else None
 
 
 @kernel
-def _mark_stagnant(FC: Ints, FT: int, target: Ints, tried: Bools, wanted: Bools) -> bool:
+def _mark_stagnant(
+    FC: Ints, FT: int, target: Ints, tried: Bools, wanted: Bools
+) -> tuple[bool, bool]:
     """Find the rows of stagnant targets, and keep only the first trial of each such target."""
     seen = np.zeros(len(FC), np.bool_)
     for row in range(len(target)):
@@ -78,7 +81,7 @@ def _mark_stagnant(FC: Ints, FT: int, target: Ints, tried: Bools, wanted: Bools)
         seen[i] = stagnant
         for later in range(row + len(target), len(wanted), len(target)):
             wanted[later] = not stagnant
-    return bool(seen.any())
+    return bool(seen.any()), not wanted.all()
 
 
 @kernel
@@ -95,7 +98,8 @@ def _jump(
         CR[k] = low_rate if uniform(stream) < 0.5 else high_rate
         for j in range(D):
             v[k, j] = x[pbest, j] + 0.1 * v[k, j]
-    jumps = binomial(stream, x, target[rows], v, CR, True)
+    draws, jumps = np.empty((n, D), np.uint32), np.empty((n, D))
+    fill_binomial(stream, x, target[rows], v, CR, True, draws, jumps)
     for k, row in enumerate(rows):
         for j in range(D):
             u[row, j] = jumps[k, j]

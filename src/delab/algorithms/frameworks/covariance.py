@@ -17,6 +17,7 @@ from delab.algorithms.population import Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats
+from delab.jit import in_place
 
 
 @dataclass
@@ -50,8 +51,22 @@ class EigenvectorCrossover(Framework):
 
 def principal_axes(x: Floats) -> Floats:
     """The eigenvectors of the covariance of some points, on which its divisor has no effect."""
-    centred = x - x.sum(axis=0) / len(x)
+    centred = _centre(x, np.zeros(x.shape[1]), np.empty(x.shape))
     return eigenvectors(centred.T @ centred)
+
+
+@in_place
+def _centre(x: Floats, mean: Floats, centred: Floats) -> Floats:
+    n, D = x.shape
+    for i in range(n):
+        for j in range(D):
+            mean[j] += x[i, j]
+    for j in range(D):
+        mean[j] /= n
+    for i in range(n):
+        for j in range(D):
+            centred[i, j] = x[i, j] - mean[j]
+    return centred
 
 
 register("cojade", "CoJADE", frameworks=[CovarianceLearning])(JADE)

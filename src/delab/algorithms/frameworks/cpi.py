@@ -12,6 +12,7 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from delab.algorithms.eigen import cross_in_basis, eigenvectors
 from delab.algorithms.frameworks.twins import Twins
@@ -20,7 +21,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats, Ints
-from delab.jit import kernel
+from delab.jit import in_place
 
 
 @register("cpi-")
@@ -62,22 +63,33 @@ class CPI(Framework):
         return {"eigen_success": self.eigen_better / self.pairs if self.pairs else 0.5}
 
 
-@kernel
 def rank_np_update(C: Floats, m: Floats, u: Floats, ranking: Ints, w: Floats, c: float) -> None:
     """Move the covariance C and the mean m, in place, towards those of the best trials."""
-    NP, D = len(w), len(m)
-    step, weighted = np.empty((NP, D)), np.empty((NP, D))
+    step, weighted = np.empty((w.size, m.size)), np.empty((w.size, m.size))
+    _move_mean(m, u, ranking, w, step, weighted)
+    _blend(C, dgemm(1.0, step.T, weighted.T, trans_b=True).T, c)  # Eq. 12: weightedᵀ step
+
+
+@in_place
+def _move_mean(
+    m: Floats, u: Floats, ranking: Ints, w: Floats, step: Floats, weighted: Floats
+) -> None:
+    NP, D = step.shape
     for i in range(NP):
+        best, wi = ranking[i], w[i]
         for j in range(D):
-            step[i, j] = u[ranking[i], j] - m[j]
-            weighted[i, j] = w[i] * step[i, j]
-    C_NP = weighted.T @ step  # Eq. 12
-    for j in range(D):
-        for k in range(D):
-            C[j, k] = (1 - c) * C[j, k] + c * C_NP[j, k]  # Eq. 13
+            step[i, j] = u[best, j] - m[j]
+            weighted[i, j] = wi * step[i, j]
     for i in range(NP):
         for j in range(D):
             m[j] += weighted[i, j]  # Eq. 9, since the weights sum to 1
+
+
+@in_place
+def _blend(C: Floats, C_NP: Floats, c: float) -> None:
+    for j in range(len(C)):
+        for k in range(len(C)):
+            C[j, k] = (1 - c) * C[j, k] + c * C_NP[j, k]  # Eq. 13
 
 
 @cache

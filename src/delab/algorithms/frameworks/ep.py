@@ -39,15 +39,16 @@ class EvolutionPath(Framework):
         self.v_EP, self.c_EP = np.zeros_like(self.centre), self.centre.copy()
 
     def prepare(self, pop: Population, plan: Plan) -> None:
-        self.alpha, self.beta = _draw(
-            pop.run.stream, len(plan.F),
-            self.alpha_m, self.alpha_sig, self.alpha_max, self.beta_m, self.beta_sig, self.beta_max,
+        n = plan.F.size
+        self.alpha, self.beta, self.sCR = np.empty(n), np.empty(n), np.empty(n)
+        _draw(
+            pop.run.stream, self.alpha_m, self.alpha_sig, self.alpha_max,
+            self.beta_m, self.beta_sig, self.beta_max, self.alpha, self.beta,
         )  # fmt: skip
         if plan.F_best is None:
-            self.sCR = np.minimum(plan.CR, 1.0)
+            np.minimum(plan.CR, 1.0, out=self.sCR)
         else:
-            self.sCR = np.where(plan.CR > 0.2, 1.0, plan.CR)  # Eq. 14
-            plan.F_best = plan.F_best * (1 - self.beta * self.sCR)  # Eq. 16
+            plan.F_best = _weaken(plan.F_best, plan.CR, self.beta, self.sCR, np.empty(n))
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
         _move(trials.u, plan.F, self.sCR, self.alpha, self.beta, self.v_EP, self.c_EP)
@@ -64,17 +65,23 @@ class EvolutionPath(Framework):
         return {"alpha_m": self.alpha_m, "beta_m": self.beta_m}
 
 
-@kernel
+@in_place
 def _draw(
-    stream: Stream, n: int,
-    alpha_m: float, alpha_sig: float, alpha_max: float,
-    beta_m: float, beta_sig: float, beta_max: float,
-) -> tuple[Floats, Floats]:  # fmt: skip
-    alpha, beta = np.empty(n), np.empty(n)
-    for i in range(n):
+    stream: Stream, alpha_m: float, alpha_sig: float, alpha_max: float,
+    beta_m: float, beta_sig: float, beta_max: float, alpha: Floats, beta: Floats,
+) -> None:  # fmt: skip
+    for i in range(len(alpha)):
         alpha[i] = min(max(2 * normal(stream, alpha_m, alpha_sig), -alpha_max), alpha_max)  # Eq. 9
         beta[i] = min(max(normal(stream, beta_m, beta_sig), 0.0), beta_max)  # Eq. 11
-    return alpha, beta
+
+
+@in_place
+def _weaken(F_best: Floats, CR: Floats, beta: Floats, sCR: Floats, weaker: Floats) -> Floats:
+    """JADEEP's two changes."""
+    for i in range(len(CR)):
+        sCR[i] = 1.0 if CR[i] > 0.2 else CR[i]  # Eq. 14
+        weaker[i] = F_best[i] * (1 - beta[i] * sCR[i])  # Eq. 16
+    return weaker
 
 
 @in_place

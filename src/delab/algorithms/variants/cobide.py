@@ -38,7 +38,7 @@ class BimodalDE(Variant):
         return self.own
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return mutate_rand_1(pop.run.stream, pop.x, plan.F)
+        return mutate_rand_1(pop.run.stream, pop.x, pop.donors, plan.F, np.empty(pop.x.shape))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         _redraw(pop.run.stream, plan.F, plan.CR, outcome.tried, outcome.won, self.negative_cr)

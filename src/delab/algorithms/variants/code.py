@@ -15,8 +15,8 @@ from delab.algorithms.options import Count
 from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, below, uniform
 from delab.algorithms.variant import Plan, Variant
-from delab.arrays import Floats, Ints
-from delab.jit import kernel
+from delab.arrays import INT, Floats, Ints
+from delab.jit import in_place
 
 POOL = ((1.0, 0.1), (1.0, 0.9), (0.8, 0.2))  # (F, CR)
 
@@ -30,38 +30,40 @@ class CoDE(Variant):
     min_np = 6
 
     def plan(self, pop: Population) -> Plan:
-        return Plan(*_draw_settings(pop.run.stream, len(pop), self.operators == "textbook"))
+        rows = 3 * pop.f.size
+        plan = Plan(np.empty(rows, INT), np.empty(rows), np.empty(rows))
+        _draw_settings(pop.run.stream, self.operators == "textbook", plan.target, plan.F, plan.CR)
+        return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return _mutate(pop.run.stream, pop.x, plan.F, self.operators == "textbook")
+        v = np.empty((3 * pop.f.size, pop.x.shape[1]))
+        return _mutate(pop.run.stream, pop.x, pop.donors, plan.F, self.operators == "textbook", v)
 
 
-@kernel
-def _draw_settings(stream: Stream, n: int, textbook: bool) -> tuple[Ints, Floats, Floats]:
+@in_place
+def _draw_settings(stream: Stream, textbook: bool, target: Ints, F: Floats, CR: Floats) -> None:
     """Three blocks of n rows: rand/1, current-to-rand/1 and rand/2."""
-    target, F, CR = np.empty(3 * n, np.int64), np.empty(3 * n), np.empty(3 * n)
+    n = len(F) // 3
     for i in range(n):
         for row in (i, n + i, 2 * n + i):
             target[row] = i
             F[row], CR[row] = POOL[below(stream, 3)]
         if not textbook:  # first departure
             CR[n + i] = NO_CROSSOVER
-    return target, F, CR
 
 
-@kernel
-def _mutate(stream: Stream, x: Floats, F: Floats, textbook: bool) -> Floats:
+@in_place
+def _mutate(stream: Stream, x: Floats, r: Ints, F: Floats, textbook: bool, v: Floats) -> Floats:
     n, D = x.shape
-    v = np.empty((3 * n, D))
 
-    r = donors(stream, n, 3, False)
+    donors(stream, r, 3, False)
     for i in range(n):
         a, b, c, Fi = r[i, 0], r[i, 1], r[i, 2], F[i]
         for j in range(D):
             v[i, j] = x[a, j] + Fi * (x[b, j] - x[c, j])
 
     if textbook:
-        r = donors(stream, n, 3, False)
+        donors(stream, r, 3, False)
     for i in range(n):
         if textbook:
             a, b, c = r[i, 0], r[i, 1], r[i, 2]
@@ -71,7 +73,7 @@ def _mutate(stream: Stream, x: Floats, F: Floats, textbook: bool) -> Floats:
         for j in range(D):
             v[n + i, j] = x[i, j] + K * (x[a, j] - x[i, j]) + Fi * (x[b, j] - x[c, j])
 
-    r = donors(stream, n, 5, False)
+    donors(stream, r, 5, False)
     for i in range(n):
         a, b, c, d, e, Fi = r[i, 0], r[i, 1], r[i, 2], r[i, 3], r[i, 4], F[2 * n + i]
         K = Fi if textbook else uniform(stream)  # third departure

@@ -15,8 +15,8 @@ from delab.algorithms.options import Count, Scale, Share
 from delab.algorithms.population import Population
 from delab.algorithms.streams import Stream, uniform
 from delab.algorithms.variant import Plan, Variant
-from delab.arrays import Floats
-from delab.jit import kernel
+from delab.arrays import Floats, Ints
+from delab.jit import in_place
 
 Base = Literal["rand", "best", "current-to-best", "current-to-rand"]
 RAND, BEST, CURRENT_TO_BEST, CURRENT_TO_RAND = range(4)
@@ -46,7 +46,7 @@ class DE(Variant):
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         base = _BASES.get(self.base, CURRENT_TO_RAND)
-        return mutate(pop.run.stream, pop.x, pop.f, plan.F, base, self.differences, False)
+        return mutate(pop, plan.F, base, self.differences, False)
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
         if self.crossover == "exp":
@@ -54,14 +54,19 @@ class DE(Variant):
         return super().cross(pop, plan, x, v)
 
 
-@kernel
-def mutate(
-    stream: Stream, x: Floats, f: Floats, F: Floats, base: int, pairs: int, target_allowed: bool
-) -> Floats:
+def mutate(pop: Population, F: Floats, base: int, pairs: int, target_allowed: bool) -> Floats:
+    v = np.empty(pop.x.shape)
+    return _mutate(pop.run.stream, pop.x, pop.f, pop.donors, F, base, pairs, target_allowed, v)
+
+
+@in_place
+def _mutate(
+    stream: Stream, x: Floats, f: Floats, r: Ints, F: Floats,
+    base: int, pairs: int, target_allowed: bool, v: Floats,
+) -> Floats:  # fmt: skip
     n, D = x.shape
     best = np.argmin(f)
-    r = donors(stream, n, 1 + 2 * pairs, target_allowed)
-    v = np.empty_like(x)
+    donors(stream, r, 1 + 2 * pairs, target_allowed)
     for i in range(n):
         # Every base vector is a + K (b - a).
         if base == RAND:

@@ -7,17 +7,28 @@ their program runs it. The groups are disjoint, so the three members' trials for
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy import concatenate as join
+from numpy.typing import NDArray
 
 from delab.algorithms.methods import register
-from delab.algorithms.operators import Operators, Repair, share_of
+from delab.algorithms.operators import (
+    Operators,
+    Repair,
+    fill_binomial,
+    repair,
+    room_for_draws,
+    share_of,
+)
 from delab.algorithms.options import Count, Scale, by_dim
 from delab.algorithms.population import Outcome, Population
+from delab.algorithms.streams import Stream
 from delab.algorithms.variant import Plan, Variant
 from delab.algorithms.variants.code import CoDE
-from delab.algorithms.variants.ensemble import partition, total
+from delab.algorithms.variants.ensemble import partition
 from delab.algorithms.variants.epsde import EPSDE
 from delab.algorithms.variants.jade import JADE
-from delab.arrays import Floats
+from delab.arrays import Floats, Ints
+from delab.jit import in_place
 
 INDICATOR_SHARE = 0.1  # λ of Eq. 12
 TRIALS = (1, 3, 1)  # that each member makes for one individual
@@ -29,7 +40,6 @@ class Turn:
 
     member: Variant
     group: Population
-    individuals: slice  # of the whole population
     rows: slice  # of the joint plan
     plan: Plan = field(init=False)
 
@@ -51,55 +61,75 @@ class EDEV(Variant):
             CoDE(operators=self.operators),
             EPSDE(operators=self.operators, repair=self.repair),
         )
-        self.generation, self.held = 0, [0, 0, 0]
+        self.generation, self.held, self.rewarded = 0, [0, 0, 0], -1
         self.reward(pop, 0)
         for t in self.turns:
             t.member.start(t.group)
 
     def reward(self, pop: Population, member: int) -> None:
-        self.rewarded, self.delta = member, [self.delta_0] * 3
-        groups = partition(pop, self.members, self.small, member)
+        self.delta = np.full(3, float(self.delta_0))
+        if member != self.rewarded:
+            self.rewarded = member
+            self.regroup(pop)
+
+    def regroup(self, pop: Population) -> None:
+        groups = partition(pop, self.members, self.small, self.rewarded)
         self.turns: list[Turn] = []
         row, targets = 0, []
         for variant, trials, (first, group) in zip(self.members, TRIALS, groups, strict=True):
             rows = slice(row, row := row + trials * len(group))
-            self.turns.append(Turn(variant, group, slice(first, first + len(group)), rows))
+            self.turns.append(Turn(variant, group, rows))
             targets += [first + group.everyone] * trials
-        self.target = np.concatenate(targets)
+        self.target, self.ends = join(targets), np.array([0, *(t.rows.stop for t in self.turns)])
 
     def plan(self, pop: Population) -> Plan:
         self.generation += 1
         if self.generation > 1:
             if self.generation % self.ng == 0:  # Eq. 14
-                evaluations = [t.rows.stop - t.rows.start for t in self.turns]
-                self.reward(pop, int(np.argmax(np.divide(self.delta, evaluations))))
+                self.reward(pop, int((self.delta / (self.ends[1:] - self.ends[:-1])).argmax()))
             pop.shuffle()
         self.held[self.rewarded] += 1
 
-        F, CR = np.empty(len(self.target)), np.empty(len(self.target))
-        for t in self.turns:
-            t.plan = t.member.plan(t.group)
-            F[t.rows], CR[t.rows] = t.plan.F, t.plan.CR
-        return Plan(self.target, F, CR)
+        jade, code, epsde = self.turns
+        jade.plan, code.plan, epsde.plan = a, b, c = [t.member.plan(t.group) for t in self.turns]
+        return Plan(self.target, join((a.F, b.F, c.F)), join((a.CR, b.CR, c.CR)))
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return np.concatenate([t.member.mutate(t.group, t.plan) for t in self.turns])
+        return join([t.member.mutate(t.group, t.plan) for t in self.turns])
 
     def confine(self, pop: Population, plan: Plan, v: Floats) -> None:
         for t in self.turns:
-            t.member.confine(t.group, t.plan, v[t.rows])
+            repair(t.member.repair, t.group, t.plan.target, v[t.rows])
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
-        return np.concatenate(
-            [t.member.cross(t.group, t.plan, x[t.individuals], v[t.rows]) for t in self.turns]
-        )
+        draws, u = room_for_draws(v.shape), np.empty(v.shape)
+        _cross(pop.run.stream, x, plan.target, v, plan.CR, self.ends, draws, u)
+        return u
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        for k, t in enumerate(self.turns):
+        jade, _, epsde = self.turns  # CoDE does not adapt
+        for t in (jade, epsde):
             own = Outcome(outcome.tried[t.rows], outcome.won[t.rows], outcome.gain[t.rows])
             t.member.learn(t.group, t.plan, own)
-            self.delta[k] += total(own.gain)
+        _add_gains(self.delta, outcome.gain, self.ends)
 
     def diagnostics(self) -> dict[str, float]:
         shares = (held / self.generation for held in self.held)
         return dict(zip(("share_jade", "share_code", "share_epsde"), shares, strict=True))
+
+
+@in_place
+def _cross(
+    stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, ends: Ints,
+    draws: NDArray[np.uint32], u: Floats,
+) -> None:  # fmt: skip
+    """Each member's own binomial crossover, in one call. EPSDE's forces a coordinate less often."""
+    for k in range(3):
+        a, b = ends[k], ends[k + 1]
+        fill_binomial(stream, x, target[a:b], v[a:b], CR[a:b], k < 2, draws[a:b], u[a:b])
+
+
+@in_place
+def _add_gains(delta: Floats, gain: Floats, ends: Ints) -> None:
+    for k in range(3):
+        delta[k] += gain[ends[k] : ends[k + 1]].sum()

@@ -14,10 +14,10 @@ from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, binomial, donors
 from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, below, normals, uniform, uniforms
+from delab.algorithms.streams import Stream, below, normals, reserve, uniform, word
 from delab.algorithms.variant import Plan, Variant
-from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, kernel
+from delab.arrays import BOOL, INT, Bools, Floats, Ints
+from delab.jit import in_place
 
 BEST_2, RAND_1, CURRENT_TO_RAND_1 = range(3)
 # A setting is a row number of this table of (strategy, F, CR).
@@ -42,62 +42,76 @@ class EPSDE(Variant):
 
     def plan(self, pop: Population) -> Plan:
         reuse = sum(self.failure_rates) / len(self.failure_rates) if self.listed else 0.0
-        self.setting, self.reused, F, CR = _draw_settings(
-            pop.run.stream, len(pop), self.successful, self.listed, reuse,
-            self.operators == "textbook",
+        n, textbook = pop.f.size, self.operators == "textbook"
+        self.setting, self.reused = np.empty(n, INT), np.empty(n, BOOL)
+        plan = Plan(pop.everyone, np.empty(n), np.empty(n))
+        _draw_settings(
+            pop.run.stream, self.successful, self.listed, reuse, textbook,
+            self.setting, self.reused, plan.F, plan.CR,
         )  # fmt: skip
-        return Plan(pop.everyone, F, CR)
+        return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return _mutate(pop.run.stream, pop.x, self.x_best, self.setting, plan.F)
+        v = np.empty(pop.x.shape)
+        return _mutate(pop.run.stream, pop.x, pop.donors, self.x_best, self.setting, plan.F, v)
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
         return binomial(pop.run.stream, x, plan.target, v, plan.CR, False)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.f_best = _follow_best(self.x_best, self.f_best, pop.x, pop.f, pop.gain)
-        if self.listed + len(pop) > len(self.successful):
-            self.successful = np.resize(self.successful, 2 * (self.listed + len(pop)))
+        if (room := self.listed + pop.f.size) > self.successful.size:
+            self.successful = np.resize(self.successful, 2 * room)
         self.listed = _update_list(
-            pop.run.stream, self.successful, self.listed, self.setting, self.reused, outcome.won
-        )
-        if tried := np.count_nonzero(outcome.tried):
-            self.failure_rates.append(1 - np.count_nonzero(outcome.won) / tried)
+            pop.run.stream, self.successful, self.listed, self.setting, self.reused, outcome.won,
+            np.empty(pop.f.size, INT),
+        )  # fmt: skip
+        if (rate := _failure_rate(outcome.tried, outcome.won)) >= 0:
+            self.failure_rates.append(rate)
 
 
-@kernel
+@in_place
 def _draw_settings(
-    stream: Stream, n: int, successful: Ints, listed: int, reuse: float, textbook: bool
-) -> tuple[Ints, Bools, Floats, Floats]:
-    setting, reused = np.empty(n, np.int64), np.empty(n, np.bool_)
-    F, CR = np.empty(n), np.empty(n)
-    for i in range(n):
+    stream: Stream, successful: Ints, listed: int, reuse: float, textbook: bool,
+    setting: Ints, reused: Bools, F: Floats, CR: Floats,
+) -> None:  # fmt: skip
+    for i in range(len(F)):
         reused[i] = uniform(stream) < reuse
         s = successful[below(stream, listed)] if reused[i] else below(stream, len(SETTINGS))
         crossed = textbook or SETTINGS[s, 0] != CURRENT_TO_RAND_1
         setting[i], F[i], CR[i] = s, SETTINGS[s, 1], SETTINGS[s, 2] if crossed else NO_CROSSOVER
-    return setting, reused, F, CR
 
 
-@kernel
-def _mutate(stream: Stream, x: Floats, x_best: Floats, setting: Ints, F: Floats) -> Floats:
+@in_place
+def _mutate(
+    stream: Stream, x: Floats, r: Ints, x_best: Floats, setting: Ints, F: Floats, v: Floats
+) -> Floats:
     n, D = x.shape
-    r, jitter = donors(stream, n, 4, True), normals(stream, n, D)
-    v, Fj, K = np.empty_like(x), np.empty(D), uniforms(stream, n * D).reshape(n, D)
+    donors(stream, r, 4, True)
+    normals(stream, v)  # the jitter of F, until the mutant takes its place
+    draws = reserve(stream, n * D)
     for i in range(n):
         a, b, c, d, strategy = r[i, 0], r[i, 1], r[i, 2], r[i, 3], SETTINGS[setting[i], 0]
-        for j in range(D):
-            Fj[j] = F[i] + 0.001 * jitter[i, j]
+        Fi = F[i]
         if strategy == BEST_2:
             for j in range(D):
-                v[i, j] = x_best[j] + Fj[j] * (x[a, j] - x[b, j] + x[c, j] - x[d, j])
+                Fj = Fi + 0.001 * v[i, j]
+                v[i, j] = x_best[j] + Fj * (x[a, j] - x[b, j] + x[c, j] - x[d, j])
         elif strategy == RAND_1:
             for j in range(D):
-                v[i, j] = x[a, j] + Fj[j] * (x[b, j] - x[c, j])
+                Fj = Fi + 0.001 * v[i, j]
+                v[i, j] = x[a, j] + Fj * (x[b, j] - x[c, j])
         else:
             for j in range(D):
-                v[i, j] = x[i, j] + K[i, j] * (x[a, j] - x[i, j]) + Fj[j] * (x[b, j] - x[c, j])
+                Fj, K = Fi + 0.001 * v[i, j], word(draws, i * D + j) * 2.0**-32
+                v[i, j] = x[i, j] + K * (x[a, j] - x[i, j]) + Fj * (x[b, j] - x[c, j])
     return v
+
+
+@in_place
+def _failure_rate(tried: Bools, won: Bools) -> float:
+    """Or -1, if nothing was tried."""
+    return 1 - won.sum() / tried.sum() if tried.any() else -1.0
 
 
 @in_place
@@ -110,17 +124,18 @@ def _follow_best(x_best: Floats, f_best: float, x: Floats, f: Floats, gain: Floa
     return f_best
 
 
-@kernel
+@in_place
 def _update_list(
-    stream: Stream, successful: Ints, listed: int, setting: Ints, reused: Bools, won: Bools
-) -> int:
+    stream: Stream, successful: Ints, listed: int, setting: Ints, reused: Bools, won: Bools,
+    evicted: Ints,
+) -> int:  # fmt: skip
     """Each success joins the list, and one that came from the list evicts a random older entry.
 
     Two evictions of one entry count once, so the later success lengthens the list.
     """
     older = listed
-    evicted = np.full(len(won), -1)
     for i in range(len(won)):
+        evicted[i] = -1
         if won[i]:
             place = below(stream, older) if reused[i] else listed
             for earlier in range(i):

@@ -16,9 +16,10 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, below, cauchy, normal
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, inline, kernel
+from delab.jit import in_place, inline
 
 ArchiveRate = Annotated[float, Between(0, 10)]  # its capacity, as a multiple of np
+PBEST = 0
 
 
 @register("jade", "JADE")
@@ -37,12 +38,13 @@ class JADE(Variant):
         self.archive = Archive(round(self.archive_rate * self.np), self.np, pop.run.dim)
 
     def plan(self, pop: Population) -> Plan:
-        F, CR = _draw_parameters(pop.run.stream, len(pop), self.mu_F, self.mu_CR)
-        return Plan(pop.everyone, F, CR, F_best=F)
+        F, CR = np.empty(pop.f.size), np.empty(pop.f.size)
+        _draw_parameters(pop.run.stream, self.mu_F, self.mu_CR, F, CR)
+        return Plan(pop.everyone, F, CR, F)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        pbest = pick_among(pop.run.stream, pop.f.argsort(), share_of(len(pop), self.p, least=2))
-        return current_to_pbest(pop, plan, pbest, self.archive)
+        _pick_pbest(pop.run.stream, pop.f.argsort(), share_of(pop.f.size, self.p, 2), pop.donors)
+        return current_to_pbest(pop, plan, self.archive)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         stored = pop.beaten if self.archived == "parent" else pop.x
@@ -67,36 +69,32 @@ def draw_CR(stream: Stream, mean: float) -> float:
     return min(max(normal(stream, mean, 0.1), 0.0), 1.0)
 
 
-@kernel
-def _draw_parameters(stream: Stream, n: int, mu_F: float, mu_CR: float) -> tuple[Floats, Floats]:
-    F, CR = np.empty(n), np.empty(n)
-    for i in range(n):
+@in_place
+def _draw_parameters(stream: Stream, mu_F: float, mu_CR: float, F: Floats, CR: Floats) -> None:
+    for i in range(len(F)):
         F[i], CR[i] = draw_F(stream, mu_F), draw_CR(stream, mu_CR)
-    return F, CR
 
 
-@kernel
-def pick_among(stream: Stream, ranking: Ints, top: int) -> Ints:
-    """For each individual, one of the first `top` of the ranking."""
-    picks = np.empty_like(ranking)
+@in_place
+def _pick_pbest(stream: Stream, ranking: Ints, top: int, r: Ints) -> None:
     for i in range(len(ranking)):
-        picks[i] = ranking[below(stream, top)]
-    return picks
+        r[i, PBEST] = ranking[below(stream, top)]
 
 
-def current_to_pbest(pop: Population, plan: Plan, pbest: Ints, archive: Archive) -> Floats:
-    F_best = plan.F if plan.F_best is None else plan.F_best
+def current_to_pbest(pop: Population, plan: Plan, archive: Archive) -> Floats:
+    """Each individual's p-best is in pop.donors[:, PBEST]."""
+    F_best, v = plan.F if plan.F_best is None else plan.F_best, np.empty(pop.x.shape)
     return _current_to_pbest(
-        pop.run.stream, pop.x, pbest, archive.rows, archive.size, F_best, plan.F
+        pop.run.stream, pop.x, pop.donors, archive.rows, archive.size, F_best, plan.F, v
     )
 
 
-@kernel
+@in_place
 def _current_to_pbest(
-    stream: Stream, x: Floats, pbest: Ints, archive: Floats, size: int, F_best: Floats, F: Floats
-) -> Floats:
+    stream: Stream, x: Floats, r: Ints, archive: Floats, size: int,
+    F_best: Floats, F: Floats, v: Floats,
+) -> Floats:  # fmt: skip
     n, D = x.shape
-    v = np.empty_like(x)
     for i in range(n):
         r1 = r2 = i
         while r1 == i:
@@ -104,7 +102,7 @@ def _current_to_pbest(
         while r2 == i or r2 == r1:  # noqa: SIM109
             r2 = below(stream, n + size)
         y = x[r2] if r2 < n else archive[r2 - n]
-        p, Fp, Fi = pbest[i], F_best[i], F[i]
+        p, Fp, Fi = r[i, PBEST], F_best[i], F[i]
         for j in range(D):
             v[i, j] = x[i, j] + Fp * (x[p, j] - x[i, j]) + Fi * (x[r1, j] - y[j])
     return v

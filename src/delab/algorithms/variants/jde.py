@@ -37,7 +37,7 @@ class JDE(Variant):
         return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return mutate_rand_1(pop.run.stream, pop.x, plan.F)
+        return mutate_rand_1(pop.run.stream, pop.x, pop.donors, plan.F, np.empty(pop.x.shape))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         _hand_on(outcome.won, plan.F, plan.CR, self.F, self.CR)

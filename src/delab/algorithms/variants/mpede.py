@@ -38,7 +38,7 @@ class AdaptiveStrategy(JADE):
         return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return mutate(pop.run.stream, pop.x, pop.f, plan.F, self.base, 1, not self.textbook)
+        return mutate(pop, plan.F, self.base, 1, not self.textbook)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.adapt(plan, outcome.won)

@@ -18,7 +18,7 @@ from delab.algorithms.options import Between, Count
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, normal, permutation, uniform
 from delab.algorithms.variant import Plan, Variant
-from delab.arrays import Bools, Floats, Ints
+from delab.arrays import INT, Bools, Floats, Ints
 from delab.jit import in_place, kernel
 
 RAND_1, CURRENT_TO_BEST, RAND_2, CURRENT_TO_RAND_1 = range(4)
@@ -54,14 +54,18 @@ class SaDE(Variant):
             _take_medians(stream, self.CRm, self.good_CR, self.born, self.stored, queue, age)
         if age > 0:
             _rate_strategies(self.probability, self.successes, self.uses, self.epsilon)
-        self.strategy, F, CR = _deal(
-            stream, self.np, self.probability, self.CRm, self.textbook, self.cross_fourth
-        )
+        self.strategy, F, CR = np.empty(self.np, INT), np.empty(self.np), np.empty(self.np)
+        _deal(
+            stream, self.probability, self.CRm, self.textbook, self.cross_fourth,
+            self.strategy, F, CR,
+        )  # fmt: skip
         return Plan(pop.everyone, F, CR)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
+        stream, r = pop.run.stream, pop.donors
         best = self.first_best if self.best == "frozen" else pop.x[pop.f.argmin()]
-        return _mutate(pop.run.stream, pop.x, best, self.strategy, plan.F, self.textbook)
+        v = np.empty(pop.x.shape)
+        return _mutate(stream, pop.x, r, best, self.strategy, plan.F, self.textbook, v)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         tried, won = outcome.tried, outcome.won
@@ -71,12 +75,15 @@ class SaDE(Variant):
 
 @kernel
 def _deal(
-    stream: Stream, n: int, probability: Floats, CRm: Floats, textbook: bool, cross_fourth: bool
-) -> tuple[Ints, Floats, Floats]:
+    stream: Stream, probability: Floats, CRm: Floats, textbook: bool, cross_fourth: bool,
+    strategy: Ints, F: Floats, CR: Floats,
+) -> None:  # fmt: skip
     """Strategies by stochastic universal sampling, in random order, each with an F and a CR."""
-    strategy, F, CR = np.empty(n, np.int64), np.empty(n), np.empty(n)
+    n = len(F)
+    order = np.empty(n, np.int64)
     k, reach, pointer = 0, probability[0], uniform(stream) / n
-    for i in permutation(stream, n):
+    permutation(stream, order)
+    for i in order:
         while pointer > reach and k < 3:
             k += 1
             reach += probability[k]
@@ -86,17 +93,19 @@ def _deal(
             CR[i] = min(max(normal(stream, CRm[k], 0.1), 0.0), 1.0)
         while (k != CURRENT_TO_RAND_1 or cross_fourth) and not 0 <= CR[i] <= 1:
             CR[i] = normal(stream, CRm[k], 0.1)
-    return strategy, F, CR
 
 
-@kernel
+@in_place
 def _mutate(
-    stream: Stream, x: Floats, best: Floats, strategy: Ints, F: Floats, textbook: bool
-) -> Floats:
+    stream: Stream, x: Floats, r: Ints, best: Floats, strategy: Ints, F: Floats, textbook: bool,
+    v: Floats,
+) -> Floats:  # fmt: skip
     n, D = x.shape
-    r = donors(stream, n, 5, False) if textbook else rotated_donors(stream, n)
+    if textbook:
+        donors(stream, r, 5, False)
+    else:
+        rotated_donors(stream, r)
     shared_K = uniform(stream)
-    v = np.empty_like(x)
     for i in range(n):
         a, b, c, d, e, Fi = r[i, 0], r[i, 1], r[i, 2], r[i, 3], r[i, 4], F[i]
         if strategy[i] == RAND_1:

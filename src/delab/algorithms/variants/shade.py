@@ -15,9 +15,9 @@ from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.streams import Stream, below, uniform
 from delab.algorithms.variant import Plan, Variant
-from delab.algorithms.variants.jade import ArchiveRate, current_to_pbest, draw_CR, draw_F
+from delab.algorithms.variants.jade import PBEST, ArchiveRate, current_to_pbest, draw_CR, draw_F
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, kernel
+from delab.jit import in_place
 
 
 @register("shade", "SHADE")
@@ -34,12 +34,13 @@ class SHADE(Variant):
         self.archive = Archive(round(self.archive_rate * self.np), 0, pop.run.dim)
 
     def plan(self, pop: Population) -> Plan:
-        F, CR = _draw_parameters(pop.run.stream, len(pop), self.M_F, self.M_CR)
-        return Plan(pop.everyone, F, CR, F_best=F)
+        F, CR = np.empty(pop.f.size), np.empty(pop.f.size)
+        _draw_parameters(pop.run.stream, self.M_F, self.M_CR, F, CR)
+        return Plan(pop.everyone, F, CR, F)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        pbest = _pick_pbest(pop.run.stream, pop.f.argsort())
-        return current_to_pbest(pop, plan, pbest, self.archive)
+        _pick_pbest(pop.run.stream, pop.f.argsort(), pop.donors)
+        return current_to_pbest(pop, plan, self.archive)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.archive.overwrite(pop.run.stream, pop.beaten, pop.gain)
@@ -47,23 +48,19 @@ class SHADE(Variant):
             self.cell = (self.cell + 1) % self.h
 
 
-@kernel
-def _draw_parameters(stream: Stream, n: int, M_F: Floats, M_CR: Floats) -> tuple[Floats, Floats]:
-    F, CR = np.empty(n), np.empty(n)
-    for i in range(n):
+@in_place
+def _draw_parameters(stream: Stream, M_F: Floats, M_CR: Floats, F: Floats, CR: Floats) -> None:
+    for i in range(len(F)):
         cell = below(stream, len(M_F))
         F[i], CR[i] = draw_F(stream, M_F[cell]), draw_CR(stream, M_CR[cell])
-    return F, CR
 
 
-@kernel
-def _pick_pbest(stream: Stream, ranking: Ints) -> Ints:
+@in_place
+def _pick_pbest(stream: Stream, ranking: Ints, r: Ints) -> None:
     n = len(ranking)
-    pbest = np.empty_like(ranking)
     for i in range(n):
         p = 2 / n + uniform(stream) * (0.2 - 2 / n)
-        pbest[i] = ranking[below(stream, max(2, int(p * n + 0.5)))]
-    return pbest
+        r[i, PBEST] = ranking[below(stream, max(2, int(p * n + 0.5)))]
 
 
 @in_place
