@@ -21,7 +21,7 @@ lint: $(ENV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(ENV) ## about 25 minutes; keep the machine idle
+bench: $(ENV) ## about 20 minutes; keep the machine idle
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/campaign.py

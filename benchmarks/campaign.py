@@ -1,79 +1,116 @@
-"""The CPU time of the full protocols, projected from a short or a stored run of each cell."""
+"""The campaign's CPU time: against any commit, or as it was recorded with the stored runs."""
 
 import argparse
-import time
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from delab.algorithms.methods import resolve
-from delab.store.measure import measure
-from delab.store.stock import Stock
+from delab.execution.pool import LocalPool
+from delab.execution.replaying import terse
+from delab.provenance.git import package_at
+from delab.provenance.replay import same_result
 from delab.studies.project import Project, Scope
 
-PAPERS = ["cpide", "cobide", "edev", "deep", "acmde"]
 
-
-def distinct_cells():
-    """A cell that several studies share counts under the first, with the most runs asked of it."""
+def costs(project: Project) -> pd.DataFrame:
+    """A row for each cell. One that several studies share counts under the first."""
     cells = {}
-    for cell in Project().cells(Scope(full=True)):
+    for cell in project.cells(Scope(full=True)):
         first = cells.setdefault(cell.key, cell)
         cells[cell.key] = replace(first, runs=max(first.runs, cell.runs))
-    return list(cells.values())
-
-
-def seconds_from_short_runs(cells, share):
-    threadpool_limits(1)
-    seconds, warm = {}, set()
-    for cell in tqdm(cells, disable=None):
-        method = resolve(cell.job.method, cell.job.options)
-        short = replace(cell.job, max_evals=int(cell.job.max_evals * share), detail=False)
-        if not warm >= (needs := {method.name, cell.problem}):
-            warm |= needs
-            measure(method, short)
-        start = time.process_time()
-        measure(method, short)
-        seconds[cell.key] = (time.process_time() - start) / share
-    return seconds
-
-
-def seconds_from_stored_runs(cells):
-    stock = Stock.of(Project().store)
-    hours = stock.runs["seconds"].to_numpy().sum() / 3600
-    unseen = sum(not stock.rows(cell) for cell in cells)
-    print(f"The {len(stock.runs):,} stored runs took {hours:.1f} core-hours.")
-    print(f"{unseen:,} of {len(cells):,} cells have no run, and are estimated from others.\n")
-    return stock.seconds(cells)
-
-
-def cost(cell, seconds):
-    job, name = cell.job, resolve(cell.job.method, cell.job.options).name
-    billions, hours = job.max_evals * cell.runs / 1e9, seconds * cell.runs / 3600
-    return cell.study, name, job.suite, job.dim, billions, hours
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--share", type=float, default=0.05, help="of each cell's budget to run")
-    parser.add_argument("--stored", action="store_true", help="use the stored runs' times instead")
-    args, cells = parser.parse_args(), distinct_cells()
-    if args.stored:
-        seconds = seconds_from_stored_runs(cells)
-    else:
-        seconds = seconds_from_short_runs(cells, args.share)
-    costs = pd.DataFrame(
-        [cost(cell, seconds[cell.key]) for cell in cells],
-        columns=["study", "algorithm", "suite", "dim", "1e9 evals", "hours"],
+    seconds = project.stock().seconds(cells.values())
+    return pd.DataFrame(
+        {
+            "study": cell.study,
+            "method": resolve(cell.job.method, cell.job.options).name,
+            "suite": cell.job.suite,
+            "dim": cell.job.dim,
+            "1e9 evals": cell.job.max_evals * cell.runs / 1e9,
+            "hours": seconds[key] * cell.runs / 3600,
+            "job": cell.job,
+        }
+        for key, cell in cells.items()
     )
-    papers = costs[costs.study.isin(PAPERS)]
-    for table, by in ((costs, "study"), (papers, ["suite", "dim"]), (papers, "algorithm")):
-        totals = table.groupby(by)[["1e9 evals", "hours"]].sum()
+
+
+def sample(cells: pd.DataFrame, size: int) -> pd.DataFrame:
+    """Two or more cells a method, at equal steps of its CPU time, and the hours they stand for."""
+    step, parts = cells["hours"].sum() / size, []
+    for _, own in cells.sort_values(["suite", "dim"], kind="stable").groupby("method"):
+        reach = own["hours"].cumsum()
+        count = max(2, round(reach.iloc[-1] / step))
+        share = reach.iloc[-1] / count
+        parts.append(
+            own.iloc[reach.searchsorted((np.arange(count) + 0.5) * share)].assign(hours=share)
+        )
+    return pd.concat(parts, ignore_index=True)
+
+
+def race(project: Project, pools: list[LocalPool], job, rounds: int) -> tuple[float, bool]:
+    """The present code's time over the baseline's, each at its best, and whether they agree."""
+    request, best, answers = project.request(job), [np.inf, np.inf], [{}, {}]
+    for turn in [0, 1, 1, 0] * (rounds // 2) + [0, 1] * (rounds % 2):
+        answers[turn] = pools[turn].submit(request).result()
+        if "failure" in answers[turn]:  # the baseline lacks the method or one of its options
+            return np.nan, False
+        best[turn] = min(best[turn], answers[turn]["seconds"])
+    return best[1] / best[0], same_result(*answers)
+
+
+def against(project: Project, cells: pd.DataFrame, args: argparse.Namespace) -> None:
+    jobs = [terse(job) for job in cells["job"]]
+    jobs = [replace(j, max_evals=int(j.max_evals * args.share), detail=False) for j in jobs]
+    with TemporaryDirectory() as folder:
+        old = package_at(project.root, args.baseline, Path(folder))
+        with closing(LocalPool(1, old)) as before, closing(LocalPool(1)) as now:
+            results = [
+                race(project, [before, now], j, args.rounds) for j in tqdm(jobs, disable=None)
+            ]
+    cells[["ratio", "same"]] = results
+    ran = cells.dropna(subset="ratio").assign(now=lambda c: c["hours"] * c["ratio"])
+    for by in ("suite", "method"):
+        totals = ran.groupby(by).agg(
+            runs=("now", "size"), hours=("hours", "sum"), now=("now", "sum")
+        )
+        totals["speed"] = totals["hours"] / totals.pop("now")
+        print(totals.sort_values("speed").round(2).to_string(), end="\n\n")
+    print(f"{ran['same'].sum()} of {len(ran)} runs are bit-identical.")
+    print(f"{len(cells) - len(ran)} could not be run by both, and are left out.")
+    speed = ran["hours"].sum() / ran["now"].sum()
+    print(f"The campaign is {speed:.2f} times as fast as on {args.baseline}.")
+
+
+def as_stored(cells: pd.DataFrame) -> None:
+    for by in ("study", "suite", "method"):
+        totals = cells.groupby(by)[["1e9 evals", "hours"]].sum()
         totals["µs an evaluation"] = totals["hours"] * 3.6 / totals["1e9 evals"]
         print(totals.sort_values("hours", ascending=False).round(2).to_string(), end="\n\n")
-    print(f"The five papers: {papers['hours'].sum():.1f} core-hours")
+    print(f"All studies: {cells['hours'].sum():.1f} core-hours")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--baseline", default="b9d7f01", metavar="COMMIT", help="the last release")
+    parser.add_argument(
+        "--size", type=int, default=150, help="about how many runs, if no method needed more"
+    )
+    parser.add_argument("--rounds", type=int, default=2, help="of each run by each contender")
+    parser.add_argument("--share", type=float, default=1.0, help="of each run's budget")
+    parser.add_argument("--methods", default="", metavar="REGEX", help="only ids that match")
+    parser.add_argument("--stored", action="store_true", help="only add up the stored runs' times")
+    args, project = parser.parse_args(), Project()
+    cells = costs(project)
+    if args.stored:
+        as_stored(cells)
+    else:
+        chosen = sample(cells, args.size)
+        against(project, chosen[chosen["method"].str.match(args.methods)].copy(), args)
 
 
 if __name__ == "__main__":

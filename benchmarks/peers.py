@@ -85,6 +85,7 @@ def race(method, peer, dim, budget):
         f"{method} against {peer.__name__}, D={dim}, {budget:,} evaluations a run: "
         f"{ours.mean():.2f} against {theirs.mean():.2f} µs an evaluation, "
         f"{theirs.sum() / ours.sum():.1f} times as fast in sum, "
+        f"{ratio.median():.1f} on the median function, "
         f"at least {ratio.min():.1f} (F{ratio.idxmin()})",
         flush=True,
     )

@@ -1,5 +1,6 @@
 """Start-up time, and how `delab run` scales with workers, runs and budget. Needs idle cores."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -9,6 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
+
+from delab.paths import PACKAGE
+from delab.provenance.git import package_at
 
 FIRST_RESULT = """
 import delab
@@ -58,20 +62,39 @@ def study(workers, runs, max_evals):
     return seconds
 
 
-def main():
+def first_results(source):
+    """Seconds to a result in a new process, with an empty kernel cache and then a filled one."""
     with tempfile.TemporaryDirectory() as cache:
-        for state in ("cold", "warm"):
-            environment = os.environ | {"DELAB_CACHE_DIR": cache}
-            seconds, _ = watched([sys.executable, "-c", FIRST_RESULT], env=environment)
-            print(f"First result with a {state} kernel cache: {seconds:.1f} s", flush=True)
+        environment = os.environ | {"DELAB_CACHE_DIR": cache, "PYTHONPATH": str(source)}
+        command = [sys.executable, "-c", FIRST_RESULT]
+        return [watched(command, env=environment, stderr=subprocess.DEVNULL)[0] for _ in range(2)]
+
+
+def start_up(baseline):
+    with tempfile.TemporaryDirectory() as folder:
+        old = package_at(Path.cwd(), baseline, Path(folder))
+        then, now, now_again, then_again = map(first_results, [old, *[PACKAGE.parent] * 2, old])
+    for k, state in enumerate(["an empty", "a filled"]):
+        before, after = min(then[k], then_again[k]), min(now[k], now_again[k])
+        print(
+            f"First result with {state} kernel cache: {after:.1f} s; "
+            f"{before:.1f} s on {baseline}, {before / after:.2f} times as long",
+            flush=True,
+        )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--baseline", default="b9d7f01", metavar="COMMIT", help="the last release")
+    start_up(parser.parse_args().baseline)
     study(1, 1, 1_000)  # fills the usual kernel cache
-    base = study(1, 8, 300_000)
-    more_budget = study(1, 8, 3_000_000)
+    base = study(1, 8, 100_000)
+    more_budget = study(1, 8, 1_000_000)
     # In this order a steady drift of the machine's speed weighs on both sides alike.
-    times = [study(workers, 80, 300_000) for workers in (2, 1, 2)]
+    times = [study(workers, 80, 100_000) for workers in (2, 1, 2)]
     more_runs, two_workers = times[1], (times[0] + times[2]) / 2
     with ThreadPoolExecutor() as both:
-        unrelated = max(both.map(lambda _: study(1, 40, 300_000), range(2)))
+        unrelated = max(both.map(lambda _: study(1, 40, 100_000), range(2)))
     print(f"Ten times the runs: {more_runs / base:.1f} times as long")
     print(f"Ten times the budget: {more_budget / base:.1f} times as long")
     print(f"Two workers: {more_runs / two_workers:.2f} times as fast as one")
