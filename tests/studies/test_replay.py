@@ -7,7 +7,6 @@ import pyarrow as pa
 import pytest
 
 import delab
-from delab.algorithms.frameworks.cpi import CPI
 from delab.provenance import replay
 from delab.store.folder import SCHEMA
 from delab.store.stock import Stock
@@ -186,10 +185,10 @@ def test_mending_one_problem_of_a_suite_costs_only_its_runs(lab):
     ]
 
 
-def test_runs_of_what_an_id_used_to_mean_open_as_stale(lab, monkeypatch):
-    lab.declare(methods=["cpi-jade"], functions=[1])
+def test_runs_of_what_an_id_used_to_mean_open_as_stale(lab):
+    lab.declare(methods=["cpi-jade[adaptation=shared]"], functions=[1])
     lab("run")
-    monkeypatch.setattr(CPI, "suited_to", lambda host: {"adaptation": "separate"})
+    lab.declare(methods=["cpi-jade"], functions=[1])
     assert list(delab.load_runs("s", stale=True)["stale"]) == [True] * 3
     lab.declare(methods=["cpi-jade[adaptation=shared]"], functions=[1])
     assert "Computed 0 runs" in lab("run")

@@ -9,7 +9,7 @@ trials have a mutant each. The paper leaves open how they meet the host's adapta
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.linalg.blas import dgemm
@@ -30,6 +30,11 @@ class CPI(Framework):
     cumulative: bool = True  # False is SPI: the covariance of one generation alone
     adaptation: Literal["shared", "separate"] = "shared"
     stage, yields = 1, ("adaptation",)
+
+    @classmethod
+    def suited_to(cls, host: type) -> dict[str, Any]:
+        """Chosen by its fit to the paper's CPI-JADE, and confirmed on functions held out."""
+        return {"adaptation": "separate"} if host is JADE else {}
 
     def around(self, host: Variant) -> Variant:
         return Twins(host) if self.adaptation == "separate" else host
