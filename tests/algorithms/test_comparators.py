@@ -7,7 +7,7 @@ from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
 from delab.problems import problem
 
-OTHERS = ["clpso", "cma-es", "gl-25", "dcma-ea"]
+OTHERS = ["clpso", "cma-es", "gl-25", "dcma-ea", "l-srtde"]
 VARIANTS = ["sansde", "saepsde", "rank-jde", "sinde", "aepd-jade", "de-vns", "l-shade", "jso"]
 ALL = OTHERS + VARIANTS
 

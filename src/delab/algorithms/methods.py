@@ -158,8 +158,8 @@ def _stacked(name: str) -> Method:
     host, framework = _stacked(name.removeprefix(prefix)), _PREFIXES[prefix]
     if not issubclass(host.core, Variant):
         raise ValueError(
-            f"{name} cannot work: {prefix} acts on the targets, mutants and trials of a DE "
-            f"generation, and {host.base} does not have such a generation"
+            f"{name} cannot work: {prefix} acts on a DE generation in which each trial competes "
+            f"for its target's place, and {host.base} does not have such a generation"
         )
     for other in host.frameworks:
         if other.stage == framework.stage:

@@ -25,7 +25,7 @@ _STORED_NAMES = {
     "dcma-ea": "DCMAEA", "de-vns": "DEVNS", "rank-jde": "RankJDE", "saepsde": "SaEPSDE",
     "sansde": "SaNSDE", "sinde": "SinDE", "cpi-jade": "CPI", "ep-jade": "EvolutionPath",
     "cm-jade": "CauchyMutation", "acm-jade": "AdvancedCauchyMutation",
-    "cojade": "CovarianceLearning", "jade/eig": "EigenvectorCrossover",
+    "cojade": "CovarianceLearning", "jade/eig": "EigenvectorCrossover", "l-srtde": "LSRTDE",
 }
 # fmt: on
 
