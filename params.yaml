@@ -20,7 +20,9 @@ studies:
         dims: [30, 50]
       adaptive: # Tables 5-8
         methods: &adaptive [jade, cpi-jade, jde, cpi-jde, sade, cpi-sade]
-        options_for: &cpide_sade {sade: {best: frozen}, cpi-sade: {best: updated, memory: window}}
+        options_for: &cpide_sade
+          sade: {best: frozen}
+          cpi-sade: {best: frozen, memory: window, cross_fourth: true, adaptation: separate}
         suites: [cec2013, cec2014]
         dims: [30, 50]
       matched_sade: # above, the two SaDE columns differ in two options; here only in CPI
