@@ -25,7 +25,7 @@ studies:
           cpi-sade: {best: frozen, memory: window, cross_fourth: true, adaptation: separate}
         suites: [cec2013, cec2014]
         dims: [30, 50]
-      matched_sade: # above, the two SaDE columns differ in two options; here only in CPI
+      matched_sade: # above, the two SaDE columns differ in their options; here only in CPI
         methods: [cpi-sade, sade]
         options: {best: updated, memory: window}
         suites: [cec2013, cec2014]
@@ -307,6 +307,16 @@ studies:
           - cpi-sade[best=frozen,memory=window,cross_fourth=true,adaptation=separate]
         suites: [cec2013]
         dims: [30]
+      replaced: # the readings that lost, at full scale, to be compared on the held-out cells
+        methods: ["cpi-jade[adaptation=shared]", "cpi-sade[best=updated,memory=window]"]
+        suites: [cec2013, cec2014]
+        dims: [30, 50]
+        runs: 51
+      replaced_spi_jade:
+        methods: ["spi-jade[adaptation=shared]"]
+        suites: [cec2013]
+        dims: [30]
+        runs: 51
       spi_jade: # held out here and below: the even functions, and other dimensions
         methods: ["spi-jade[adaptation=shared]", "spi-jade[adaptation=separate]"]
         suites: [cec2013]

@@ -65,7 +65,7 @@ def test_a_killed_worker_loses_and_doubles_nothing(lab, cluster, gate, monkeypat
 
 def test_a_worker_with_other_code_is_refused(lab, cluster, monkeypatch):
     copy = lab.copy_of_delab()
-    lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "experiments" / "measure.py")
+    lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "store" / "measure.py")
     join(lab, cluster, "first", monkeypatch, PYTHONPATH=str(copy))
     text = lab(f"run --scheduler {cluster.scheduler.address}", code=1)
     assert "refused worker tcp://127.0.0.1" in text and "other code for jade" in text

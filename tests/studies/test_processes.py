@@ -97,7 +97,7 @@ def test_edited_code_is_never_recorded_as_the_code_that_ran(lab):
     with closing(LocalPool(1, copy)) as pool:
         assert run(pool, 1) == 1
         lab.edit("0.9", "0.3")
-        lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "experiments" / "measure.py")
+        lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "store" / "measure.py")
         assert run(pool, 2) == 1  # this worker still has the old code
         os.kill(pool._processes[0].pid, signal.SIGKILL)
         with pytest.raises(ValueError, match="other code"):
