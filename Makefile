@@ -4,13 +4,16 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 PYTHON ?= $(firstword $(wildcard $(BIN)/python) python3)
 ENV := .venv/.installed
 
-.PHONY: repro test smoke lint bench lock
+.PHONY: repro site test smoke lint bench lock
 
 repro: $(ENV) ## compute what is missing, replay a sample, and rebuild the reports
 	test -e .git || $(BIN)/dvc config --local core.no_scm true
 	$(BIN)/dvc repro
 
-test: lint smoke ## all checks; the tests include some of the smoke run's output
+site: $(ENV) ## the manual and the committed reports as one website, in build/site
+	$(BIN)/python scripts/build_site.py
+
+test: lint smoke site ## all checks; the tests look at what smoke and site made
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 smoke: $(ENV) ## the whole pipeline at a tiny scale, from no stored runs, in build/smoke
@@ -29,8 +32,8 @@ bench: $(ENV) ## about 20 minutes; keep the machine idle
 	$(BIN)/python benchmarks/scaling.py
 
 lock: $(ENV) ## after a change to the dependencies in pyproject.toml
-	$(BIN)/uv pip compile pyproject.toml --extra pipeline --extra cluster --extra dev --universal \
-		--python-version 3.11 --only-binary :all: --no-binary antlr4-python3-runtime \
+	$(BIN)/uv pip compile pyproject.toml --extra pipeline --extra cluster --extra site --extra dev \
+		--universal --python-version 3.11 --only-binary :all: --no-binary antlr4-python3-runtime \
 		--no-header --no-annotate --quiet --output-file requirements.lock
 
 # uv is much faster than pip, but ignores pip's configuration, so pip takes over if it fails.

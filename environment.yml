@@ -6,13 +6,15 @@ dependencies:
   - distributed>=2024.8
   - dvc>=3.60
   - filelock>=3.13
+  - furo>=2024.8
+  - greenlet>=3.0
   - hypothesis>=6.100
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - latex2mathml>=3.77
-  - greenlet>=3.0
   - matplotlib>=3.9
   - mypy>=1.11
+  - myst-nb>=1.2
   - nbconvert>=7.16
   - numba>=0.68
   - numpy>=2.0
@@ -30,6 +32,8 @@ dependencies:
   - ruff>=0.9
   - scipy>=1.14
   - seaborn>=0.13.2
+  - sphinx>=8.1
+  - sphinxcontrib-bibtex>=2.6
   - statsmodels>=0.14.4
   - threadpoolctl>=3.5
   - tqdm>=4.66

@@ -17,7 +17,7 @@ from delab.problems.data import fetch
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
-NEEDED = PROJECT["dependencies"] + EXTRAS["pipeline"] + EXTRAS["cluster"] + EXTRAS["dev"]
+NEEDED = sum((EXTRAS[name] for name in EXTRAS if name != "bench"), PROJECT["dependencies"])
 INTEL_MAC = {"sys_platform": "darwin", "platform_machine": "x86_64"}
 LINUX = {"sys_platform": "linux", "platform_machine": "x86_64"}
 STUDY = """

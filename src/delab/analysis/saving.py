@@ -90,13 +90,14 @@ def show(
     if long if fold is None else fold:
         line = fold if isinstance(fold, str) else f"{title} {item.full_caption}"
         line = line.replace("&", "&amp;").replace("<", "&lt;").replace("$", "&#36;")
-        say(f"<details><summary>{line}</summary>\n\n{body}\n</details>")
+        text = f"<details><summary>{line}</summary>\n\n{body}\n</details>"
     elif isinstance(item, Plot):
         display(Image(image, alt=item.caption))
         links = ", ".join(f"[{markdown(file)}](../{file})" for file in about(item.figure).code)
-        say(head + markdown(item.full_caption) + (links and f" The code: {links}."))
+        text = head + markdown(item.full_caption) + (links and f" The code: {links}.")
     else:
-        say(head + body)
+        text = head + body
+    display({"text/markdown": text}, raw=True, metadata={"item": name})  # the site links its files
 
 
 def say(text: str, *, place: Any = None) -> Any:

@@ -131,8 +131,7 @@ def _kernel() -> dict[str, Any]:
 def _write(notebook: Any, folder: Path, study: str) -> None:
     """The notebook less all that differs between runs and machines, and its HTML copy."""
     import nbformat
-
-    from delab.reporting.webpage import webpage
+    from nbconvert import HTMLExporter
 
     notebook.metadata = nbformat.from_dict(
         {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
@@ -151,7 +150,8 @@ def _write(notebook: Any, folder: Path, study: str) -> None:
                     data["text/markdown"] = _relinked(data["text/markdown"])
     folder.mkdir(exist_ok=True)
     write_text(folder / f"{study}.ipynb", nbformat.writes(notebook) + "\n")
-    write_text(folder / f"{study}.html", webpage(notebook, study))
+    page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": study}})
+    write_text(folder / f"{study}.html", page)
 
 
 def _relinked(text: str) -> str:

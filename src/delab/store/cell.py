@@ -5,11 +5,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any, NamedTuple
-
-import pyarrow as pa
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from delab.store.measure import Job
+
+if TYPE_CHECKING:  # a worker is 20 MB smaller without it
+    import pyarrow as pa
 
 
 class Stamp(NamedTuple):
@@ -42,7 +43,7 @@ class Cell:
     job: Job
     stamp: Stamp
     former: str = ""  # the method that its id meant in an earlier release, if another
-    imported: pa.Table | None = field(default=None, compare=False, repr=False)  # others' runs
+    imported: "pa.Table | None" = field(default=None, compare=False, repr=False)  # others' runs
 
     @cached_property
     def key(self) -> tuple[Any, ...]:

@@ -1,0 +1,198 @@
+"""Build build/site with Sphinx, from docs/ and the executed notebooks in reports/.
+
+The pages are first laid out in a copy of the project's tree, so that a link works both on the site
+and in the repository. Nothing is computed: run `make repro` first to show new results.
+"""
+
+import json
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+from PIL import Image
+from ruamel.yaml import YAML
+from sphinx.cmd.build import build_main
+
+from delab.analysis.markup import markdown
+from delab.analysis.study import BESIDE
+
+ROOT = Path(__file__).resolve().parents[1]
+SOURCE, SITE = ROOT / "build" / "site-source", ROOT / "build" / "site"
+COPIED = ["docs", "reports", "notebooks", "examples", "data/published", "src/delab/algorithms"]
+
+
+def slug(heading: str) -> str:
+    return re.sub(r"\W+", "-", heading.lower()).strip("-")
+
+
+def title_of(item: str) -> str:
+    title = item.removesuffix(BESIDE).replace("_", " ").capitalize()
+    return markdown(title + " beside the paper" * item.endswith(BESIDE))
+
+
+def downloads(text: str) -> str:
+    """A link to a source notebook gives the file: only executed ones are pages."""
+    return re.sub(r"\]\(((?:\.\./)+notebooks/[\w-]+\.ipynb)\)", r"](path:\1)", text)
+
+
+def sections(cells: list) -> dict[str, list]:
+    """A notebook's cells under each second-level heading. Those up to the verdict have none."""
+    found, heading = {"": []}, ""
+    for cell in cells:
+        if cell.cell_type != "markdown":
+            found[heading].append(cell)
+            continue
+        for part in filter(str.strip, re.split(r"(?m)^(?=## )", cell.source)):
+            if part.startswith("## ") and not part.startswith("## Verdict"):
+                heading, _, part = part.removeprefix("## ").partition("\n")
+                found[heading] = []
+            part = re.sub(r"(?ms)^\*\*Contents\.\*\*.*", "", part)  # the site has its own
+            found[heading].append(nbformat.v4.new_markdown_cell(re.sub(r"(?m)^###", "##", part)))
+    return found
+
+
+def shown(output: dict) -> str:
+    """An output's text. What the notebook folds away is a link to its own page."""
+    text, item = output["data"]["text/markdown"], output["metadata"].get("item")
+    if item and (folded := re.match(r"<details><summary>(.*?)</summary>", text, re.DOTALL)):
+        line = markdown(folded[1].replace("&#36;", "$").replace("&lt;", "<").replace("&amp;", "&"))
+        return f"→ [{line}]({item}.md)"
+    return text + f"\n\n[{title_of(item)} as files]({item}.md)" if item else text
+
+
+class Report:
+    """The pages of one study: an overview, a page for each section, table and figure."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.folder = name, SOURCE / "reports" / name
+        self.notebook = nbformat.read(self.folder / f"{name}.ipynb", 4)
+        heading = self.notebook.cells[0].source.splitlines()[0].removeprefix("# ")
+        own = (ROOT / "notebooks" / f"{name}.ipynb").exists()
+        self.title = heading.partition(":")[0] if own else markdown(name)
+        self.sections = sections(self.notebook.cells)
+        index = self.folder / "captions.json"
+        captions = json.loads(index.read_text("utf-8")) if index.exists() else {}
+        files = sorted([*self.folder.glob("*.md"), *self.folder.glob("*.png")])
+        self.captions = {file.stem: "" for file in files} | captions
+        self.items = sorted(self.captions, key=lambda item: re.sub(r"\d+", padded, item))
+
+    def is_figure(self, item: str) -> bool:
+        return (self.folder / f"{item}.png").exists()
+
+    def write(self) -> None:
+        for item in self.items:
+            self.write_item(item)
+        (_, overview), *parts = self.sections.items()
+        parts = [(heading, cells) for heading, cells in parts if has_content(cells)]
+        for heading, cells in parts:
+            title = nbformat.v4.new_markdown_cell(f"# {self.title}: {heading}")
+            self.write_notebook(slug(heading), [title, *cells])
+        contents = [f"{heading} <{slug(heading)}>" for heading, _ in parts]
+        lines = ["## Contents", "```{toctree}", ":maxdepth: 1", *contents, "```"] * bool(parts)
+        lines += ["## Tables and figures", *map(self.entry, self.items)]
+        self.write_notebook(self.name, [*overview, nbformat.v4.new_markdown_cell("\n".join(lines))])
+
+    def entry(self, item: str) -> str:
+        if item.endswith(BESIDE):
+            return f"  [Beside the paper]({item}.md)."
+        about = re.split(r"(?<=[a-zD)]\.) (?=[A-Z])", self.captions[item])[0]
+        return f"- [{title_of(item)}]({item}.md). {markdown(about)}"
+
+    def write_item(self, item: str) -> None:
+        page = self.folder / f"{item}.md"
+        if self.is_figure(item):
+            body = f"![{title_of(item)}]({item}.png)\n\n{markdown(self.captions[item])}"
+            with Image.open(self.folder / f"{item}.png") as image:
+                image.thumbnail((560, 560))
+                image.save(self.folder / f"{item}.small.png")
+        else:
+            body = page.read_text("utf-8")
+        kinds = {"csv": "CSV", "tex": "LaTeX", "pdf": "PDF", "png": "PNG"}
+        links = [f"[{self.title}]({self.name}.ipynb)"]
+        links += [
+            f"[{kind}](path:{item}.{suffix})"
+            for suffix, kind in kinds.items()
+            if page.with_suffix(f".{suffix}").exists()
+        ]
+        head = f"---\norphan: true\n---\n# {self.title}: {title_of(item)}"
+        page.write_text(f"{head}\n\n{' · '.join(links)}\n\n{body}\n", "utf-8")
+
+    def write_notebook(self, name: str, cells: list) -> None:
+        for cell in cells:
+            if cell.cell_type == "markdown":
+                cell.source = self.relinked(cell.source)
+                continue
+            plumbing = not name_is_item(cell) and name == self.name
+            cell.metadata["tags"] = ["remove-input" if plumbing else "hide-input"]
+            for output in cell.outputs:
+                if "text/markdown" in output.get("data", {}):
+                    output["data"]["text/markdown"] = self.relinked(shown(output))
+        notebook = nbformat.v4.new_notebook(cells=cells, metadata=self.notebook.metadata)
+        nbformat.write(notebook, self.folder / f"{name}.ipynb")
+
+    def relinked(self, text: str) -> str:
+        """A link to a section goes to that section's page."""
+        return downloads(re.sub(r"\]\(#([^)]+)\)", lambda m: f"]({slug(m[1])}.ipynb)", text))
+
+    def gallery(self) -> list[str]:
+        place = f"reports/{self.name}"
+        lines = [
+            f"- [![]({place}/{item}.small.png){title_of(item)}]({place}/{item}.md)"
+            for item in filter(self.is_figure, self.items)
+        ]
+        return [f"## {self.title}", "```{container} gallery", *lines, "```"] if lines else []
+
+
+def padded(number: re.Match) -> str:
+    return number[0].zfill(5)
+
+
+def name_is_item(cell: dict) -> bool:
+    return any(tag.startswith(("table_", "figure_")) for tag in cell["metadata"].get("tags", []))
+
+
+def has_content(cells: list) -> bool:
+    return any(cell.get("outputs") for cell in cells) or not any("outputs" in c for c in cells)
+
+
+def front_page(reports: list[Report]) -> str:
+    page = (ROOT / "docs/site/index.md").read_text("utf-8")
+    headline = re.search(r"(?m)^\*\*(.*?)\*\*(.*)", (ROOT / "reports/README.md").read_text("utf-8"))
+    paths = {report.title: f"reports/{report.name}/{report.name}" for report in reports}
+    others = [f"[{title}]({path}.ipynb)" for title, path in paths.items() if path not in page]
+    page = page.replace("**HEADLINE**", headline[0] if headline else "")
+    page = page.replace("OTHER_STUDIES", f"Further studies: {', '.join(others)}." * bool(others))
+    return page.replace("STUDIES", "\n".join(f"{title} <{path}>" for title, path in paths.items()))
+
+
+def lay_out() -> None:
+    for folder in (SOURCE, SITE):
+        shutil.rmtree(folder, ignore_errors=True)
+    for folder in COPIED:
+        shutil.copytree(
+            ROOT / folder, SOURCE / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    shutil.copy(ROOT / "params.yaml", SOURCE)
+    (SOURCE / "reports" / "README.md").write_text(
+        "---\norphan: true\n---\n" + (ROOT / "reports/README.md").read_text("utf-8"), "utf-8"
+    )
+    for page in (SOURCE / "docs").rglob("*.md"):
+        page.write_text(downloads(page.read_text("utf-8")), "utf-8")
+
+    names = [*YAML(typ="safe").load(ROOT / "params.yaml")["studies"], "summary"]
+    reports = [Report(n) for n in names if (ROOT / "reports" / n / f"{n}.ipynb").exists()]
+    for report in reports:
+        report.write()
+    gallery = ["# Gallery", *(line for report in reports for line in report.gallery())]
+    (SOURCE / "gallery.md").write_text("\n".join(gallery) + "\n", "utf-8")
+    (SOURCE / "index.md").write_text(front_page(reports), "utf-8")
+
+
+if __name__ == "__main__":
+    lay_out()
+    options = ["--fail-on-warning", "--quiet", "--jobs", "auto", "--conf-dir", ROOT / "docs/site"]
+    options += ["--doctree-dir", SOURCE / ".doctrees"]
+    failed = build_main([str(each) for each in [*options, SOURCE, SITE]])
+    sys.exit(failed or print(f"The site is at {SITE / 'index.html'}"))
