@@ -292,6 +292,18 @@ studies:
         suites: [cec2014]
         dims: [30]
 
+  baselines:
+    runs: 51
+    experiments:
+      champions:
+        methods: [l-srtde, jso, l-shade]
+        suites: [cec2017]
+        dims: [30]
+      proposals:
+        methods: [cobide, cpi-jade, jadeep, edev, acm-shade]
+        suites: [cec2017]
+        dims: [30]
+
   # Other readings of columns that do not reproduce, each on the part of its column that may choose
   # it. The rest of the column is held out. A reading replaces the one in use if, at these 12 runs,
   # it agrees on more cells, and is then confirmed if it agrees on no fewer of the held-out cells.

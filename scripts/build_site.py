@@ -171,9 +171,7 @@ def lay_out() -> None:
     for folder in (SOURCE, SITE):
         shutil.rmtree(folder, ignore_errors=True)
     for folder in COPIED:
-        shutil.copytree(
-            ROOT / folder, SOURCE / folder, ignore=shutil.ignore_patterns("__pycache__")
-        )
+        shutil.copytree(ROOT / folder, SOURCE / folder)
     shutil.copy(ROOT / "params.yaml", SOURCE)
     (SOURCE / "reports" / "README.md").write_text(
         "---\norphan: true\n---\n" + (ROOT / "reports/README.md").read_text("utf-8"), "utf-8"

@@ -1,5 +1,6 @@
-"""The examples of docs/extending.md, docs/minimize.md, notebooks/extend.ipynb and the README."""
+"""The examples of the tutorials, the guides, notebooks/extend.ipynb and the README."""
 
+import json
 import os
 import re
 import shutil
@@ -12,7 +13,8 @@ import papermill
 import pytest
 from ruamel.yaml import YAML
 
-import delab
+from delab.analysis import plots
+from delab.cli.parser import make_parser
 from delab.problems.data import fetch
 
 ROOT = Path(__file__).parents[1]
@@ -44,26 +46,68 @@ def test_the_readme_example():
     assert names["result"].fun == pytest.approx(names["problem"](names["result"].x))
 
 
-def test_the_page_shows_the_example_file():
-    assert blocks("python")[0] == (ROOT / "examples/dither.py").read_text("utf-8")
+def follow(tutorial, project):
+    """Do what its blocks say, in order, and return what was printed.
+
+    A block that opens with a file's name is that file. Another test tries DVC, at a small scale.
+    """
+    shell("delab init .", project)
+    page, printed = (ROOT / "docs/tutorials" / tutorial).read_text("utf-8"), ""
+    for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+        if language == "diff":
+            name, old, new = (line[1:] for line in text.splitlines())
+            file = project / name.removeprefix("-- ")
+            if file.suffix == ".ipynb":
+                old, new = json.dumps(old)[1:-1], json.dumps(new)[1:-1]
+            assert old in file.read_text("utf-8")
+            file.write_text(file.read_text("utf-8").replace(old, new, 1), "utf-8")
+        elif named := re.match(r"[#%] (\S+)\n", text):
+            (project / named[1]).write_text(text, "utf-8")
+        elif language == "python":
+            (project / "script.py").write_text(text, "utf-8")
+            printed += shell("python script.py", project)
+        elif not text.startswith(("jupyter", "dvc")):
+            printed += shell(f"set -e\n{text}", project)
+    return printed
 
 
-def test_a_new_algorithm_and_a_new_study_in_a_folder_with_an_awkward_name(tmp_path):
-    project = tmp_path / "mes études"
-    shutil.copytree(ROOT / "examples", project / "examples")
-    yaml = YAML()
-    params = yaml.load(blocks("yaml")[2])
-    params["studies"] |= yaml.load(blocks("yaml")[1])
-    for study in params["studies"].values():
-        study["limit"] = {"budget": 0.02}
-    yaml.dump(params, project / "params.yaml")
+def test_the_tutorial_on_a_figure(tmp_path):
+    follow("figure.md", tmp_path)
+    widths = [
+        float(re.search(rb"MediaBox \[ 0 0 (\S+)", (tmp_path / name).read_bytes())[1]) / 72
+        for name in ["figure_4.pdf", "medians.pdf", "ellipsoid.pdf"]
+    ]
+    assert widths == pytest.approx([plots.WIDTH, *[plots.COLUMN] * 2], rel=0.05)
+    assert "CPI-JADE" in (tmp_path / "table_5.tex").read_text("utf-8")
 
-    shell("delab run && delab notebook greed", project)
-    mine = delab.load_runs("mine", params=project / "params.yaml")
-    assert list(mine.label.unique()) == ["JADE", "Dither", "CPI-Dither", "ACM-EP-Dither"]
-    assert mine.error.nunique() == len(mine) == 4 * 3 * 5
-    made = " ".join(file.name for file in (project / "reports/greed").iterdir())
-    assert all(kind in made for kind in (".tex", "convergence", "sensitivity"))
+
+def test_the_tutorial_on_an_ablation(tmp_path):
+    printed = follow("ablation.md", tmp_path)
+    assert printed.count("ft_init=250") == 3 and re.search(r"acmde +10,710 +1,530", printed)
+    assert sum(len(pd.read_parquet(file)) for file in tmp_path.glob("build/runs/*.parquet")) == 21
+
+
+def test_the_tutorial_on_an_algorithm_in_a_folder_with_an_awkward_name(tmp_path):
+    (project := tmp_path / "mes études").mkdir()
+    assert "Computed 30 runs" in follow("algorithm.md", project)
+    assert (project / "dither.py").read_text().endswith((ROOT / "examples/dither.py").read_text())
+    page = (ROOT / "docs/tutorials/algorithm.md").read_text("utf-8")
+    made = {file.stem for file in (project / "reports/mine").iterdir()}
+    promised = {name.replace("X", "main_cec2014_30d") for name in re.findall(r"`(\w+_X\w*)`", page)}
+    assert len(promised) == 7 and promised < made and list(project.glob("exported/*/*.json"))
+    if shutil.which("pdflatex"):
+        shell("pdflatex -interaction=nonstopmode paper.tex", project)
+
+
+def test_the_page_on_extending_keeps_its_examples_short():
+    assert max(len(block.splitlines()) for block in blocks(r"\w+")) < 15
+
+
+def test_the_reference_names_every_command_and_flag():
+    reference = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("commands", "results"))
+    for name, command in make_parser()._subparsers._group_actions[0].choices.items():
+        flags = re.findall(r"--[\w-]+", command.format_usage())
+        assert f"| `{name}" in reference and [f for f in flags if f not in reference] == []
 
 
 def test_dvc_exp_run_computes_the_added_value_and_metrics_diff_shows_it(tmp_path):
@@ -80,7 +124,9 @@ def test_dvc_exp_run_computes_the_added_value_and_metrics_diff_shows_it(tmp_path
     shell("git init -q && git config user.name test && git config user.email test", tmp_path)
     shell("dvc repro && git add -A && git commit -qm first", tmp_path)
 
-    experiment, difference = blocks("sh")[0].replace("acmde", "own").splitlines()
+    experiment, difference = (
+        blocks("sh", "docs/tutorials/ablation.md")[-1].replace("acmde", "own").splitlines()
+    )
     assert "Computed 2 runs" in shell(experiment, tmp_path)
     assert "ft_init=250" in shell(difference, tmp_path)
 

@@ -7,12 +7,14 @@ import sysconfig
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
 
 from delab.problems.data import fetch
+from delab.studies.template import PARTS
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -20,12 +22,12 @@ EXTRAS = PROJECT["optional-dependencies"]
 NEEDED = sum((EXTRAS[name] for name in EXTRAS if name != "bench"), PROJECT["dependencies"])
 INTEL_MAC = {"sys_platform": "darwin", "platform_machine": "x86_64"}
 LINUX = {"sys_platform": "linux", "platform_machine": "x86_64"}
-STUDY = """
-studies:
-  small:
-    runs: 4
-    experiments:
-      two: {methods: [jade, jde], suites: cec2014, functions: 1, dims: 10, max_evals: 2000}
+EXTENDING = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)
+MINE = """
+mine:
+  runs: 4
+  experiments:
+    two: {methods: [jade, rival], suites: cec2017, functions: 1, dims: 30, max_evals: 2000}
 """
 
 
@@ -57,16 +59,17 @@ def test_the_lock_pins_every_dependency_within_its_range(machine):
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_installed_package_works_outside_the_checkout(source, tmp_path):
     def run(*command, folder=tmp_path):
-        environment = os.environ | {"DELAB_CEC_DIR": str(fetch().parent)}
+        path = [str(tmp_path / "env/bin"), str(Path(sys.executable).parent), os.environ["PATH"]]
+        environment = os.environ | {"PATH": os.pathsep.join(path), "PYTHONPATH": ""}
+        environment["DELAB_CEC_DIR"] = str(fetch().parent)
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
     copy = tmp_path / "copy"
-    for folder in ("src", "notebooks", "data/published"):
-        shutil.copytree(ROOT / folder, copy / folder)
-    for file in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
-        shutil.copy(ROOT / file, copy)
+    for part in [*PARTS, "src", "pyproject.toml", "README.md", "LICENSE"]:
+        (copy / part).parent.mkdir(parents=True, exist_ok=True)
+        (shutil.copytree if (ROOT / part).is_dir() else shutil.copy)(ROOT / part, copy / part)
     if source == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", "wheels", copy)
         package = next((tmp_path / "wheels").glob("delab-*.whl"))
@@ -83,13 +86,33 @@ def test_the_installed_package_works_outside_the_checkout(source, tmp_path):
     (libraries / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     shutil.rmtree(copy)
 
-    script = (
-        "import delab; p = delab.problem('cec2014', 1, dim=10);"
-        "print(delab.minimize(p, seed=1).fun, delab.__file__)"
+    assert run(python, "-c", "import delab; print(delab.__file__)").startswith(str(libraries))
+    run("delab", "init", "my-paper")
+    project = tmp_path / "my-paper"
+    assert "deep" in run("delab", "plan", "--check", "deep", folder=project)
+
+    examples = [text for kind, text in EXTENDING if kind == "python" and "import delab" in text]
+    (project / "own.py").write_text("\n".join(examples))
+    yaml = YAML()
+    studies = yaml.load(next(text for kind, text in EXTENDING if kind == "yaml") + MINE)
+    yaml.dump({"seed": 1, "plugins": ["own.py"], "studies": studies}, project / "params.yaml")
+    (project / "their-results").mkdir()
+    np.savetxt(project / "their-results/R_1_30.txt", np.outer(range(14, 0, -1), [1, 2, 3, 4]))
+    importing, _, exporting = (
+        re.sub("#.*", "", line).split() for line in EXTENDING[-1][1].splitlines()
     )
-    value, file = run(python, "-c", script).split(maxsplit=1)
-    assert float(value) == pytest.approx(100) and file.startswith(str(libraries))
-    (tmp_path / "params.yaml").write_text(STUDY)
-    run(tmp_path / "env/bin/delab", "run", "--workers", "1")
-    run(tmp_path / "env/bin/delab", "render", "small", "all", "--format", "md", "--output", "out")
-    assert any("jDE" in table.read_text("utf-8") for table in (tmp_path / "out").glob("*.md"))
+    run(*importing, "--max-evals", "2000", folder=project)
+    if source == "wheel":
+        run("dvc", "repro", folder=project)
+    else:  # the same without Jupyter
+        run("delab", "run", folder=project)
+        for study in studies:
+            where = ["--format", "md", "--output", f"reports/{study}"]
+            run("delab", "render", study, "all", *where, folder=project)
+    run(*exporting, folder=project)
+
+    table = (project / "reports/rivals/table_own_bench_4d.md").read_text("utf-8")
+    assert all(name in table for name in ["valley", "CPI-Towards", "annealing", "Random"])
+    table = (project / "reports/mine/table_two_cec2017_30d.md").read_text("utf-8")
+    assert "rival (imported)" in table and "2.50E+00 ± 1.29E+00" in table
+    assert {file.parent.name for file in project.glob("exported/*/*.json")} == {"jade", "rival"}

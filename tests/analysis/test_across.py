@@ -102,3 +102,17 @@ def test_pairs_of_ranks_by_hand():
     # z is 2, 4 and 2. Holm triples the least p, doubles the next and stops, with two left.
     assert pairs.p_holm.tolist() == pytest.approx([0.0910, 1.900e-4, 0.0910], rel=1e-3)
     assert pairs.critical[0] == pytest.approx(2.241 / 2, rel=1e-3)
+
+
+def test_the_competition_score_worked_example():
+    errors = {("a", 10): [0, 10], ("b", 10): [5e-9, 30], ("a", 100): [20, 5], ("b", 100): [10, 0]}
+    runs = pd.DataFrame(
+        {"suite": "cec2017", "dim": dim, "function": f"F{f}", "algorithm": name, "error": error}
+        for (name, dim), each in errors.items()
+        for f, error in enumerate(each)
+    ).assign(run=1, kind="unimodal", reduced="", label=lambda runs: runs["algorithm"])
+    score = stats.competition_score(runs)
+    assert score[["errors", "ranks"]].to_numpy() == pytest.approx(np.array([[7, 1.15], [11, 1.85]]))
+    assert score["score"].to_dict() == pytest.approx({"b": 100, "a": 350 / 11 + 57.5 / 1.85})
+    with pytest.raises(ValueError, match="no weight for 20"):
+        stats.competition_score(runs.assign(dim=20))

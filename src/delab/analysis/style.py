@@ -19,7 +19,7 @@ PALETTE = [BLUE, GREEN, ORANGE, WINE, SKY, RED, BLACK, PINK, INDIGO, OLIVE]
 _HOSTS = {
     "o": "jade jde sade de/current-to-best/1/bin de/rand/1/bin mpede cobide code shade epsde",
     "s": "clpso edev l-shade cma-es gl-25 dcma-ea de/best/2/bin jso saepsde sansde",
-    "^": "de-vns spi-jade jade/eig cojade aepd-jade cobide-1 rank-jde sinde cobide-2",
+    "^": "de-vns spi-jade jade/eig cojade aepd-jade cobide-1 rank-jde sinde cobide-2 l-srtde",
     "D": "de/best/1/bin de/rand/2/bin de/current-to-rand/1 de/current-to-best/2/bin "
     "de/current-to-rand/1/bin de/current-to-rand/2/bin",
     "d": "de/rand/1/exp de/rand/2/exp de/best/1/exp de/best/2/exp de/current-to-best/1/exp "

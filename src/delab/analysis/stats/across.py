@@ -94,6 +94,24 @@ def rank_pairs(means: pd.DataFrame, *, zero: float = ZERO, alpha: float = ALPHA)
     return pairs.assign(gap=gap, p=p, p_holm=holm(p), critical=critical)
 
 
+def competition_score(runs: pd.DataFrame, *, zero: float = ZERO) -> pd.DataFrame:
+    """CEC2017's score out of 100, the best first, on the problems that every algorithm ran.
+
+    `errors` and `ranks` sum the mean errors and their ranks, with the weights 0.1, 0.2, 0.3 and 0.4
+    for 10, 30, 50 and 100 dimensions. Each gives 50 points times the least sum over its own.
+    """
+    weights = {10: 0.1, 30: 0.2, 50: 0.3, 100: 0.4}
+    if others := set(runs["dim"]) - set(weights):
+        raise ValueError(f"the score has no weight for {min(others)} dimensions")
+    found = means(runs, zero=zero, digits=13)  # further digits are round-off
+    _check(found, None)
+    weight = distinct(runs).groupby(PROBLEM)["dim"].first().map(weights)[found.index]
+    sums = pd.DataFrame({"errors": weight @ found, "ranks": weight @ found.rank(axis=1)})
+    points = (50 * sums.min() / sums).fillna(50)  # no error at all earns every point
+    sums = sums.join(points, rsuffix="_points").assign(score=points.sum(axis=1))
+    return sums.sort_values("score", ascending=False, kind="stable")
+
+
 def _rank_error(means: pd.DataFrame) -> float:
     """The standard error of the gap between two mean ranks."""
     problems, k = means.shape

@@ -1,0 +1,26 @@
+"""What notebooks/baselines.ipynb and the README say, held to the stored runs."""
+
+from pathlib import Path
+
+import pytest
+
+from delab.reporting.cells import Notebook
+
+
+@pytest.fixture(scope="module")
+def study():
+    study = Notebook("baselines", Path(__file__).parents[2] / "params.yaml").run_all()
+    if not study.is_full:
+        pytest.skip("the prose describes the full protocol")
+    return study
+
+
+def test_l_srtde_agrees_with_its_authors_runs(study):
+    verdicts = study.table("table_l_srtde").data["Verdict"]
+    assert len(verdicts) == 17 and sum(verdicts == "agrees") >= 15
+
+
+def test_the_champions_outscore_every_proposal(study):
+    score = study.table("table_score").data
+    assert list(score["experiment"]) == ["champions"] * 3 + ["proposals"] * 5
+    assert score.index[0] == "l-srtde" and "Left out" not in study.conclusion()

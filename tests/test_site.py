@@ -1,0 +1,72 @@
+"""What `make site` built."""
+
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+SITE = ROOT / "build/site"
+
+pytestmark = pytest.mark.skipif(not SITE.exists(), reason="needs the output of `make site`")
+
+
+@cache
+def pages():
+    return {page: page.read_text("utf-8") for page in SITE.rglob("*.html")}
+
+
+def article(page):
+    return pages()[page].partition("<article")[2].partition("</article>")[0]
+
+
+def targets(page, html):
+    """The file and the anchor of each local link."""
+    for link in map(urlsplit, set(re.findall(r'(?:href|src)="([^"]+)"', html))):
+        if not link.scheme:
+            file = (page.parent / unquote(link.path)).resolve() if link.path else page
+            yield file, unquote(link.fragment)
+
+
+def test_no_link_is_broken():
+    broken = [
+        (page.name, file.name, anchor)
+        for page in pages()
+        for file, anchor in targets(page, article(page))
+        if not file.exists() or (anchor and f'id="{anchor}"' not in pages()[file])
+    ]
+    assert len(pages()) > 200 and broken == []
+
+
+def test_nothing_is_loaded_from_a_network():
+    remote = re.compile(r'<(?:script|link|img|iframe)[^>]*(?:src|href)="(?:https?:)?//')
+    assert [page for page, html in pages().items() if remote.search(html)] == []
+
+
+def test_every_table_and_figure_is_two_clicks_from_the_front_page():
+    def clicked(starts):
+        found = (file for page in starts for file, _ in targets(page, article(page)))
+        return {file for file in found if file in pages()}
+
+    items = [*ROOT.glob("reports/*/table_*.md"), *ROOT.glob("reports/*/figure_*.png")]
+    wanted = {SITE / item.relative_to(ROOT).with_suffix(".html") for item in items}
+    assert len(wanted) > 67 and wanted - clicked(clicked([SITE / "index.html"])) == set()
+
+
+def test_every_formula_is_typeset():
+    prose = [
+        re.sub(r"<(pre|code)\b.*?</\1>", "", article(page), flags=re.DOTALL)
+        for page in pages()
+        if "_modules" not in page.parts
+    ]
+    formulas = [math for text in prose for math in re.findall(r"<math.*?</math>", text)]
+    assert len(formulas) > 200 and [math for math in formulas if "\\" in math] == []
+    assert [found for text in prose for found in re.findall(r">[^<]*\$[^<]*<", text)] == []
+
+
+def test_every_doi_is_one_of_the_bibliography():
+    known = (ROOT / "docs/references.bib").read_text("utf-8")
+    cited = {doi for html in pages().values() for doi in re.findall(r'doi\.org/([^"<]+)', html)}
+    assert cited and all(f"{{{doi}}}" in known for doi in cited)
