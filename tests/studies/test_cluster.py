@@ -6,6 +6,17 @@ from filelock import FileLock
 
 distributed = pytest.importorskip("distributed")
 
+OWN = """
+import delab
+
+delab.register_problem("bench", "slope", bounds=[(0, 1)] * 2)(lambda x: x.sum())
+
+
+@delab.register("probe")
+def probe(fun, bounds, max_evals, rng):
+    fun(rng.uniform(*bounds.T, (max_evals, 2)))
+"""
+
 
 @pytest.fixture
 def cluster(lab):
@@ -60,6 +71,15 @@ def test_a_killed_worker_loses_and_doubles_nothing(lab, cluster, gate, monkeypat
     text = runner.communicate()[0]
     assert runner.returncode == 0 and "Computed 20 runs" in text, text
     assert len(lab.store.read()) == 20
+    assert lab.results().equals(lab.results(store="local"))
+
+
+def test_a_worker_needs_no_file_of_a_users_problem_or_function(lab, cluster, monkeypatch):
+    lab.plugin.write_text(OWN)
+    lab.declare(methods="probe", suites="bench", functions=None, dims=None, max_evals=50)
+    lab("run --store local")
+    join(lab, cluster, "first", monkeypatch)
+    assert "Computed 3 runs" in lab(f"run --scheduler {cluster.scheduler.address}")
     assert lab.results().equals(lab.results(store="local"))
 
 

@@ -131,8 +131,8 @@ def test_an_edit_to_the_loop_keeps_just_the_runs_that_it_does_not_reach(lab):
     lab.edit("beyond_budget", "excess", source / "delab/algorithms/loop.py")
     assert "6 of 6 runs are bit-identical" in (text := equate()) and "No stored run is" in text
     # 1000 evaluations are whole batches of my-guess, but not of my-de.
-    real = "        run.nfev += len(values) + (excess > 0)\n"
-    lab.edit("        run.nfev += len(values)\n", real, source / "delab/algorithms/loop.py")
+    real = "record.nfev + (excess > 0), record.batches + 1"
+    lab.edit("record.nfev, record.batches + 1", real, source / "delab/algorithms/loop.py")
     assert "my-de differs" in (text := equate()) and "3 runs remain stale" in text
 
 

@@ -16,6 +16,8 @@ from delab.provenance.digest import Code, package_sources
 from delab.provenance.releases import releases
 from delab.provenance.stamp import identity, method_roots, stored_names, suite_roots
 
+CHANGED = {"blend": 3, "cpi-jade": 3}  # the project's params.yaml says why
+
 
 @pytest.fixture
 def project(tmp_path):
@@ -53,20 +55,23 @@ def test_its_runs_are_current_except_where_the_release_was_corrected(project):
     assert "Computed 0 runs" in python(project, "-m", "delab", "run", "mine")
     assert sorted((project / "data" / "runs").glob("[!.]*")) == before
     assert "Verified" in python(project, "-m", "delab", "verify", "mine", "--workers", "1")
+    assert count_stale(project) == CHANGED
+    params = project / "params.yaml"
+    params.write_text(params.read_text().replace("[cpi-jade]", "['cpi-jade[adaptation=shared]']"))
     assert count_stale(project) == {"blend": 3}
 
 
 def test_the_package_does_not_vouch_for_an_edited_plugin(project):
     plugin = project / "tuned.py"
     plugin.write_text(plugin.read_text().replace("0.6", "0.7"))
-    assert count_stale(project) == {"blend": 3, "slow-jade": 10}
+    assert count_stale(project) == CHANGED | {"slow-jade": 10}
 
 
 def test_nor_for_an_edited_engine_whose_renamed_classes_keep_their_identity(project, tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "src" / "delab")
     for file in (copy / "algorithms").rglob("*.py"):
         file.write_text(file.read_text("utf-8").replace("JDE", "SelfAdaptive"), "utf-8")
-    assert count_stale(project, copy.parent) == {"blend": 3, "jde": 10}
+    assert count_stale(project, copy.parent) == CHANGED | {"jde": 10}
 
 
 def test_every_built_in_part_has_a_stored_name():

@@ -4,6 +4,7 @@ Nothing is registered with the scheduler, so nothing stays there, however the ru
 """
 
 import json
+import threading
 import time
 import uuid
 from collections.abc import Callable
@@ -65,6 +66,7 @@ class DaskPool:
         self._data: dict[str, bytes] = {}
         self._supplied: dict[str, float] = {}  # when each worker was last sent the data
         self._counted_at, self._size = -float("inf"), 0
+        self._relaying, self._closed = threading.Lock(), False
         self._client.subscribe_topic(TOPIC, self._begun)
 
     def prepare(self, project: Project, cells: list[Cell]) -> None:
@@ -122,10 +124,16 @@ class DaskPool:
             except Exception as error:
                 reply.set_exception(error if isinstance(error, ValueError) else ValueError(_LOST))
 
+        def unless_closed(future: Any) -> None:
+            # A call to a client that is closing can wait for ever, and Python for it at its exit.
+            with self._relaying:
+                if not self._closed:
+                    relay(future)
+
         self._pending[key] = reply, None
         future = self._client.submit(self._task, text, key=key)
         self._pending[key] = reply, future
-        future.add_done_callback(relay)
+        future.add_done_callback(unless_closed)
 
     def _supply(self, address: str, asked_at: float) -> None:
         """Send the CEC data to a worker that lacks them, unless that was done meanwhile."""
@@ -143,6 +151,8 @@ class DaskPool:
                 reply.set_running_or_notify_cancel()
 
     def close(self) -> None:
+        with self._relaying:
+            self._closed = True
         self._client.close()
 
 
