@@ -28,7 +28,8 @@ def slug(heading: str) -> str:
 
 
 def title_of(item: str) -> str:
-    title = item.removesuffix(BESIDE).replace("_", " ").capitalize()
+    kind, _, rest = item.removesuffix(BESIDE).replace("_", " ").partition(" ")
+    title = f"{kind.capitalize()} {rest}" if rest[:1].isdigit() else f"{kind.capitalize()} “{rest}”"
     return markdown(title + " beside the paper" * item.endswith(BESIDE))
 
 
@@ -124,7 +125,7 @@ class Report:
             if cell.cell_type == "markdown":
                 cell.source = self.relinked(cell.source)
                 continue
-            plumbing = not name_is_item(cell) and name == self.name
+            plumbing = not makes_an_item(cell) and name == self.name
             cell.metadata["tags"] = ["remove-input" if plumbing else "hide-input"]
             for output in cell.outputs:
                 if "text/markdown" in output.get("data", {}):
@@ -149,7 +150,7 @@ def padded(number: re.Match) -> str:
     return number[0].zfill(5)
 
 
-def name_is_item(cell: dict) -> bool:
+def makes_an_item(cell: dict) -> bool:
     return any(tag.startswith(("table_", "figure_")) for tag in cell["metadata"].get("tags", []))
 
 

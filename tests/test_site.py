@@ -59,7 +59,6 @@ def test_every_formula_is_typeset():
     prose = [
         re.sub(r"<(pre|code)\b.*?</\1>", "", article(page), flags=re.DOTALL)
         for page in pages()
-        if "_modules" not in page.parts
     ]
     formulas = [math for text in prose for math in re.findall(r"<math.*?</math>", text)]
     assert len(formulas) > 200 and [math for math in formulas if "\\" in math] == []

@@ -1,13 +1,14 @@
 """Sphinx's settings. scripts/build_site.py lays out the pages."""
 
 import re
-from importlib.metadata import version
+from importlib import metadata
 
 from docutils import nodes
 from latex2mathml.converter import convert
 
-project, author, release = "delab", "The delab authors", version("delab")
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.viewcode", "sphinxcontrib.bibtex"]
+project, author, release = "delab", "The delab authors", metadata.version("delab")
+extensions = ["myst_nb", "sphinxcontrib.bibtex"]
+extensions += ["sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["notebooks", "docs/site"]
 
 myst_enable_extensions = ["dollarmath"]
@@ -23,8 +24,7 @@ autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
 autodoc_preserve_defaults = True
-viewcode_follow_imported_members = True
-bibtex_bibfiles = ["docs/references.bib"]
+bibtex_bibfiles = ["../references.bib"]
 bibtex_default_style, bibtex_reference_style = "plain", "author_year"
 
 html_theme, html_title = "furo", "delab"

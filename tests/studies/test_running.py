@@ -208,7 +208,7 @@ def test_the_estimate_comes_from_stored_times(lab):
 
 
 def test_compiling_is_not_counted_in_a_run(lab):
-    slow = "numba.njit(lambda x: x.sum())(np.ones(2))"
+    slow = "numba.core.compiler_lock.global_compiler_lock(sum)(range(10**8))"  # far beyond a run
     spent = "os.environ['SPENT'] = str(time.thread_time() - before)"
     lab.edit(
         '        if self.fault == "dies"',

@@ -47,7 +47,7 @@ def frame(
     by: str | None = None,
     data: pd.DataFrame | None = None,
 ) -> Table:
-    """A frame as it stands, without its index. Its values may be numbers, text or `Cell`s.
+    """A frame as it stands, without its index. Its values may be numbers, text or a `Cell`.
 
     `formats` has a format spec for a column, and the first `labels` columns name a row. Each value
     of the column `by` gets a block. `data` goes into the CSV file, if that is to hold other things.
