@@ -60,6 +60,8 @@ def race(project: Project, pools: list[LocalPool], job, rounds: int) -> tuple[fl
         if "failure" in answers[turn]:  # the baseline lacks the method or one of its options
             return np.nan, False
         best[turn] = min(best[turn], answers[turn]["seconds"])
+    if answers[0]["method"] != answers[1]["method"]:  # its id meant another algorithm there
+        return np.nan, False
     return best[1] / best[0], same_result(*answers)
 
 
@@ -78,10 +80,10 @@ def against(project: Project, cells: pd.DataFrame, args: argparse.Namespace) -> 
         totals = ran.groupby(by).agg(
             runs=("now", "size"), hours=("hours", "sum"), now=("now", "sum")
         )
-        totals["speed"] = totals["hours"] / totals.pop("now")
+        totals["speed"] = totals["hours"] / totals.pop("now").astype(float)
         print(totals.sort_values("speed").round(2).to_string(), end="\n\n")
     print(f"{ran['same'].sum()} of {len(ran)} runs are bit-identical.")
-    print(f"{len(cells) - len(ran)} could not be run by both, and are left out.")
+    print(f"{len(cells) - len(ran)} are left out: the baseline lacks that method.")
     speed = ran["hours"].sum() / ran["now"].sum()
     print(f"The campaign is {speed:.2f} times as fast as on {args.baseline}.")
 
@@ -98,10 +100,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--baseline", default="b9d7f01", metavar="COMMIT", help="the last release")
     parser.add_argument(
-        "--size", type=int, default=150, help="about how many runs, if no method needed more"
+        "--size", type=int, default=100, help="about how many runs, if no method needed more"
     )
     parser.add_argument("--rounds", type=int, default=2, help="of each run by each contender")
-    parser.add_argument("--share", type=float, default=1.0, help="of each run's budget")
+    parser.add_argument("--share", type=float, default=0.5, help="of each run's budget")
     parser.add_argument("--methods", default="", metavar="REGEX", help="only ids that match")
     parser.add_argument("--stored", action="store_true", help="only add up the stored runs' times")
     args, project = parser.parse_args(), Project()

@@ -112,9 +112,13 @@ def evaluation(function, dim):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--evals", type=int, default=300_000, help="of the jDE runs at D=30")
-    budget = parser.parse_args().evals
+    parser.add_argument("--only-jde", action="store_true", help="only those runs")
+    args = parser.parse_args()
+    budget = args.evals
     threadpool_limits(1)
     print(race("jde", pygmo_jde, 30, budget).round(2).to_string(), end="\n\n")
+    if args.only_jde:
+        return
     race("jde", pygmo_jde, 50, budget // 10)
     race("jde", pygmo_jde, 100, budget // 20)
     race("jade", minionpy_jade, 30, budget // 10)
