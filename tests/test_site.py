@@ -57,8 +57,7 @@ def test_every_table_and_figure_is_two_clicks_from_the_front_page():
 
 def test_every_formula_is_typeset():
     prose = [
-        re.sub(r"<(pre|code)\b.*?</\1>", "", article(page), flags=re.DOTALL)
-        for page in pages()
+        re.sub(r"<(pre|code)\b.*?</\1>", "", article(page), flags=re.DOTALL) for page in pages()
     ]
     formulas = [math for text in prose for math in re.findall(r"<math.*?</math>", text)]
     assert len(formulas) > 200 and [math for math in formulas if "\\" in math] == []
