@@ -106,7 +106,9 @@ def synthetic():
 # Made-up runs are in no store, so their tidy file is declared current: here, and in any kernel.
 TRUSTING = """
 from delab.studies import loading
-loading.current_tidy = lambda study, params: params.parent / f"build/tidy/{study}.parquet"
+loading.current_tidy = lambda study, params: next(
+    params.parent.glob(f"build/tidy/{study}.parquet"), None
+)
 """
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from delab.analysis import generic
+from delab.analysis import generic, stats
 from delab.reporting.cells import Notebook
 
 PLAIN = {"methods": ["jade", "jde", "mine"], "suites": ["cec2017"], "functions": [1, 3, 4]}
@@ -67,10 +67,18 @@ def test_results_that_are_only_final_errors_on_an_unknown_suite(synthetic, noteb
         runs[column] = [v[:0] if cut else v for v, cut in zip(runs[column], imported, strict=True)]
     items = notebook(runs).run_all().items
 
-    success = items["table_a_my-20-bench_30d_success"]
+    success = items["table_a_my-20-bench_success"]
     mine = success.data.query("algorithm == 'mine'")
     assert (mine["rate"] == 1).all() and mine["expected_evals"].isna().all()
     assert "| 0/3 | 0/3 | 3/3 |" in success.markdown()
     curves = [item for name, item in items.items() if name.startswith("figure")][1:]
     assert len(curves) == (2 if bare == ["mine"] else 0)
     assert all("Runs of MINE are left out" in item.caption for item in curves)
+
+
+def test_a_function_of_an_unknown_suite_is_not_pooled_over_its_dimensions(synthetic):
+    runs = synthetic("mine", {"a": PLAIN | {"dims": [10, 30]}}).assign(suite="bench")
+    runs["error"] = runs["dim"].astype(float)
+    means = stats.means(runs)
+    assert set(means.loc["BENCH, 10-D"].stack()) == {10}
+    assert set(means.loc["BENCH, 30-D"].stack()) == {30}

@@ -38,9 +38,9 @@ def function_name(function: int | str) -> str:
     return f"F{text.lstrip('fF')}" if re.fullmatch(r"[fF]?\d+", text) else text
 
 
-def benchmark_name(suite: str, dim: int | str) -> str:
+def benchmark_name(suite: str, dim: int | str, scalable: bool = False) -> str:
     """What one block of a table covers. The problems of CEC2011 each have their own dimension."""
-    return f"{suite.upper()}, {dim}-D" if suite in SUITE_SIZES else suite.upper()
+    return f"{suite.upper()}, {dim}-D" if scalable or suite in SUITE_SIZES else suite.upper()
 
 
 def named(runs: pd.DataFrame) -> pd.DataFrame:
@@ -54,8 +54,10 @@ def named(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs.reset_index(drop=True)
     label = pd.Series(map(_with_options, runs["label"], runs["algorithm"]))
     shared = runs["algorithm"].groupby([runs["experiment"], label]).transform("nunique") > 1
+    dims = runs.groupby(["suite", "function"])["dim"].nunique()
+    scalable = runs["suite"].isin(dims[dims > 1].index.get_level_values("suite"))
     return runs.assign(
-        benchmark=list(map(benchmark_name, runs["suite"], runs["dim"])),
+        benchmark=list(map(benchmark_name, runs["suite"], runs["dim"], scalable)),
         label=label.mask(shared, label + " (" + runs["algorithm"] + ")"),
     )
 

@@ -108,7 +108,7 @@ def competition_score(runs: pd.DataFrame, *, zero: float = ZERO) -> pd.DataFrame
     weight = distinct(runs).groupby(PROBLEM)["dim"].first().map(weights)[found.index]
     sums = pd.DataFrame({"errors": weight @ found, "ranks": weight @ found.rank(axis=1)})
     points = (50 * sums.min() / sums).fillna(50)  # no error at all earns every point
-    sums = sums.join(points, rsuffix="_points").assign(score=points.sum(axis=1))
+    sums = sums.join(points.add_suffix("_points")).assign(score=points.sum(axis=1))
     return sums.sort_values("score", ascending=False, kind="stable")
 
 
