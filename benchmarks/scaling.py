@@ -2,12 +2,12 @@
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from subprocess import DEVNULL
 
 import psutil
 
@@ -37,7 +37,7 @@ studies:
 def watched(command, **options):
     """Wall seconds, and the most memory in MB that one of the command's processes held."""
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, **options)
+    process = psutil.Popen(command, stdout=DEVNULL, **options)
     while process.poll() is None:
         try:
             peak = max([peak, *(child.memory_info().rss for child in process.children())])
@@ -53,7 +53,7 @@ def study(workers, runs, max_evals):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "params.yaml").write_text(STUDY.format(runs=runs, max_evals=max_evals))
         command = [sys.executable, "-m", "delab", "run", "--workers", str(workers)]
-        seconds, memory = watched(command, cwd=folder, stderr=subprocess.DEVNULL)
+        seconds, memory = watched(command, cwd=folder, stderr=DEVNULL)
     print(
         f"{workers} worker(s), {8 * runs} runs of {max_evals:,} evaluations: "
         f"{seconds:.1f} s, {memory:.0f} MB a worker",
@@ -66,8 +66,10 @@ def first_results(source):
     """Seconds to a result in a new process, with an empty kernel cache and then a filled one."""
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"DELAB_CACHE_DIR": cache, "PYTHONPATH": str(source)}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         command = [sys.executable, "-c", FIRST_RESULT]
-        return [watched(command, env=environment, stderr=subprocess.DEVNULL)[0] for _ in range(2)]
+        cold, *warm = (watched(command, env=environment, stderr=DEVNULL)[0] for _ in range(4))
+    return cold, min(warm)
 
 
 def start_up(baseline):

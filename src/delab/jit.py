@@ -44,6 +44,7 @@ def _source(file: Path) -> str:
     return file.read_text(encoding="utf-8")
 
 
+@cache
 def _imported_files(file: Path) -> list[Path]:
     files = []
     for module, names in _IMPORT.findall(_source(file)):
