@@ -22,7 +22,7 @@ nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
 default_role = "code"  # as docstrings use backticks
 autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "bysource"
-autodoc_typehints = "description"
+python_use_unqualified_type_names = True
 autodoc_preserve_defaults = True
 bibtex_bibfiles = ["../references.bib"]
 bibtex_default_style, bibtex_reference_style = "plain", "author_year"
@@ -42,5 +42,24 @@ def write_mathml(translator, node):
     raise nodes.SkipNode
 
 
+def whole_numbers(app, page, template, context, doctree):
+    """In a narrow column a browser would break 1.0E-08 at its minus sign."""
+    number = re.compile(r"(?:± )?-?\d\.\d+E[+-]\d+")
+    if "body" in context:
+        context["body"] = re.sub(
+            r"(?<=<td><p>)[^<]+",
+            lambda cell: number.sub(r'<span class="number">\g<0></span>', cell[0]),
+            context["body"],
+        )
+
+
+def short_types(app, what, name, obj, options, *signature):
+    """NumPy's aliases expand to ndarray[tuple[Any, ...], dtype[float64]]."""
+    array = re.compile(r"[~\w.]*ndarray\[tuple\[.*?\], [~\w.]*dtype\[(?:[~\w]+\.)*(\w+)\]\]")
+    return tuple(part and array.sub(r"NDArray[\1]", part) for part in signature)
+
+
 def setup(app):
+    app.connect("autodoc-process-signature", short_types)
+    app.connect("html-page-context", whole_numbers)
     app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
