@@ -84,6 +84,7 @@ def test_the_installed_package_works_outside_the_checkout(source, tmp_path):
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", package)
     libraries = next((tmp_path / "env").glob("lib/*/site-packages"))
     (libraries / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (tmp_path / "env/share").symlink_to(Path(sys.prefix, "share"))  # nbconvert's templates
     shutil.rmtree(copy)
 
     assert run(python, "-c", "import delab; print(delab.__file__)").startswith(str(libraries))
@@ -111,7 +112,7 @@ def test_the_installed_package_works_outside_the_checkout(source, tmp_path):
             run("delab", "render", study, "all", *where, folder=project)
     run(*exporting, folder=project)
 
-    table = (project / "reports/rivals/table_own_bench_4d.md").read_text("utf-8")
+    table = (project / "reports/rivals/table_own_bench.md").read_text("utf-8")
     assert all(name in table for name in ["valley", "CPI-Towards", "annealing", "Random"])
     table = (project / "reports/mine/table_two_cec2017_30d.md").read_text("utf-8")
     assert "rival (imported)" in table and "2.50E+00 ± 1.29E+00" in table

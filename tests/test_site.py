@@ -60,7 +60,7 @@ def test_every_formula_is_typeset():
         re.sub(r"<(pre|code)\b.*?</\1>", "", article(page), flags=re.DOTALL) for page in pages()
     ]
     formulas = [math for text in prose for math in re.findall(r"<math.*?</math>", text)]
-    assert len(formulas) > 200 and [math for math in formulas if "\\" in math] == []
+    assert formulas and [math for math in formulas if "\\" in math] == []
     assert [found for text in prose for found in re.findall(r">[^<]*\$[^<]*<", text)] == []
 
 

@@ -37,8 +37,11 @@ class Outcome:
         return [f"Left unfinished: {_overview(*pair)}." for pair in longest]
 
     def failure_lines(self) -> list[str]:
-        causes = list(self.failures.items())[:20]
-        return [f"{len(tasks):,} failed, such as {name_of(tasks[0])}: {c}" for c, tasks in causes]
+        """The example of each cause is the same whichever worker finished first."""
+        return [
+            f"{len(tasks):,} failed, such as {min(map(name_of, tasks))}: {cause}"
+            for cause, tasks in list(self.failures.items())[:20]
+        ]
 
 
 def check_hours(seconds: float, allowed: float, remedy: str) -> None:
