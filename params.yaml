@@ -298,11 +298,15 @@ studies:
       champions:
         methods: [l-srtde, jso, l-shade]
         suites: [cec2017]
+        dims: [10, 30, 50]
+      champions_2014:
+        methods: [l-srtde, jso, l-shade]
+        suites: [cec2014]
         dims: [30]
       proposals:
         methods: [cobide, cpi-jade, jadeep, edev, acm-shade]
         suites: [cec2017]
-        dims: [30]
+        dims: [10, 30]
 
   # Other readings of columns that do not reproduce, each on the part of its column that may choose
   # it. The rest of the column is held out. A reading replaces the one in use if, at these 12 runs,

@@ -24,3 +24,9 @@ def test_the_champions_outscore_every_proposal(study):
     score = study.table("table_score").data
     assert list(score["experiment"]) == ["champions"] * 3 + ["proposals"] * 5
     assert score.index[0] == "l-srtde" and "Left out" not in study.conclusion()
+
+
+def test_the_champions_are_also_scored_in_the_dimensions_that_only_they_have(study):
+    score = study.table("table_score_champions").data
+    assert set(score.index) == {"l-srtde", "jso", "l-shade"}
+    assert score["score"].is_monotonic_decreasing and score["score"].max() <= 100

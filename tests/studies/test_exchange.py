@@ -210,12 +210,14 @@ def test_the_comparison_with_the_authors_is_that_of_the_stored_runs(monkeypatch)
     exec(blocks("python")[1].replace("results/", f"{REAL.as_posix()}/"), names := {})
     for method, cells in names["cells"].items():
         tallies = [stats.tally(c)[stats.MARKS].iloc[0] for c in (cells, stats.after_holm(cells))]
-        [ours] = cells[cells["mark"].isin(["better", "worse"])].itertuples()
-        theirs = next(
-            cells.query("algorithm == 'authors' and function == @ours.function").itertuples()
+        theirs = cells.query("algorithm == 'authors'").set_index("function")
+        differing = cells[cells["mark"].isin(["better", "worse"])]
+        counts = f"{differing['runs'].min()} and {theirs['runs'].min()}"
+        means = "; ".join(
+            f"{c.function}: {c.mean:.3g} against {theirs['mean'][c.function]:.3g}, p = {c.p:.3f}"
+            for c in differing.itertuples()
         )
-        row = [f"{ours.runs} and {theirs.runs}", *(" / ".join(map(str, t)) for t in tallies)]
-        row.append(f"{ours.function}: {ours.mean:.3g} against {theirs.mean:.3g}, p = {ours.p:.3f}")
+        row = [counts, *(" / ".join(map(str, t)) for t in tallies), means]
         assert " | ".join(row) in PAGE, method
 
 
