@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from delab.analysis import stats
 from delab.reporting.cells import Notebook
 
 
@@ -23,7 +24,20 @@ def test_l_srtde_agrees_with_its_authors_runs(study):
 def test_the_champions_outscore_every_proposal(study):
     score = study.table("table_score").data
     assert list(score["experiment"]) == ["champions"] * 3 + ["proposals"] * 5
-    assert score.index[0] == "l-srtde" and "Left out" not in study.conclusion()
+    assert score["ranks"].idxmin() == "l-srtde" and "Left out" not in study.conclusion()
+
+
+def test_three_runs_put_jso_ahead_of_l_srtde(study):
+    runs = study.select(["champions", "proposals"], suite="cec2017")
+    runs = runs.query("function != 'F2' and dim <= 30")
+    f30 = runs.query("function == 'F30' and dim == 10 and algorithm in ['l-srtde', 'jso']")
+    trapped = f30.query("error > 1e5")
+    assert list(trapped["algorithm"]) == ["l-srtde"] * 3 and set(trapped["error"].round(-5)) == {
+        8e5
+    }
+    assert set(f30.groupby("algorithm")["error"].median().round()) == {395}
+    assert study.table("table_score").data.index[0] == "jso"
+    assert stats.competition_score(runs.drop(trapped.index), zero=1e-8).index[0] == "l-srtde"
 
 
 def test_the_champions_are_also_scored_in_the_dimensions_that_only_they_have(study):
