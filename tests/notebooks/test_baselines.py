@@ -32,9 +32,8 @@ def test_three_runs_put_jso_ahead_of_l_srtde(study):
     runs = runs.query("function != 'F2' and dim <= 30")
     f30 = runs.query("function == 'F30' and dim == 10 and algorithm in ['l-srtde', 'jso']")
     trapped = f30.query("error > 1e5")
-    assert list(trapped["algorithm"]) == ["l-srtde"] * 3 and set(trapped["error"].round(-5)) == {
-        8e5
-    }
+    assert list(trapped["algorithm"]) == ["l-srtde"] * 3
+    assert set(trapped["error"].round(-5)) == {8e5}
     assert set(f30.groupby("algorithm")["error"].median().round()) == {395}
     assert study.table("table_score").data.index[0] == "jso"
     assert stats.competition_score(runs.drop(trapped.index), zero=1e-8).index[0] == "l-srtde"
@@ -42,5 +41,8 @@ def test_three_runs_put_jso_ahead_of_l_srtde(study):
 
 def test_the_champions_are_also_scored_in_the_dimensions_that_only_they_have(study):
     score = study.table("table_score_champions").data
-    assert set(score.index) == {"l-srtde", "jso", "l-shade"}
-    assert score["score"].is_monotonic_decreasing and score["score"].max() <= 100
+    runs = study.select("champions", suite="cec2017").query("function != 'F2'")
+    sums = runs.groupby(["algorithm", "dim", "function"])["error"].mean().unstack().sum(axis=1)
+    weighted = 0.1 * sums[:, 10] + 0.2 * sums[:, 30] + 0.3 * sums[:, 50]
+    assert score["errors"].to_dict() == pytest.approx(weighted.to_dict())
+    assert list(score.index) == ["l-srtde", "jso", "l-shade"]
