@@ -145,3 +145,16 @@ reports = pathlib.Path(os.environ["DELAB_REPORT_OUTPUT"])
     assert {path.name for path in tmp_path.rglob("*.csv")} == {"new.csv", "mine.csv"}
     assert (tmp_path / "reports/summary/summary.html").exists() == jupyter
     assert capsys.readouterr().out == "all agree\n"
+
+
+def test_a_report_does_not_show_when_its_printing_was_flushed(tmp_path):
+    code = """import sys
+print("one", flush=True)
+print("a warning", file=sys.stderr, flush=True)
+print("two", flush=True)
+display(3)
+print("four")"""
+    own_notebook(tmp_path, code)
+    (params := tmp_path / "params.yaml").write_text("studies: {}\n")
+    cell = nbformat.read(execute("mine", params, {}) / "mine.ipynb", 4).cells[-1]
+    assert [output.get("text") for output in cell.outputs] == ["one\ntwo\n", None, "four\n"]

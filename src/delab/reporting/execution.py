@@ -143,8 +143,8 @@ def _write(notebook: Any, folder: Path, study: str) -> None:
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         if cell.cell_type == "markdown":
             cell.source = _relinked(cell.source)
-        elif cell.cell_type == "code":  # progress and warnings tell of this machine
-            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+        elif cell.cell_type == "code":
+            cell.outputs = _steady(cell.outputs)
             for data in (output.get("data", {}) for output in cell.outputs):
                 if "text/markdown" in data:
                     data["text/markdown"] = _relinked(data["text/markdown"])
@@ -152,6 +152,17 @@ def _write(notebook: Any, folder: Path, study: str) -> None:
     write_text(folder / f"{study}.ipynb", nbformat.writes(notebook) + "\n")
     page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": study}})
     write_text(folder / f"{study}.html", page)
+
+
+def _steady(outputs: list[Any]) -> list[Any]:
+    """Drop progress and warnings, and join printed text, which the kernel cuts by the clock."""
+    kept: list[Any] = []
+    for output in outputs:
+        if kept and kept[-1].get("name") == output.get("name") == "stdout":
+            kept[-1].text += output.text
+        elif output.get("name") != "stderr":
+            kept.append(output)
+    return kept
 
 
 def _relinked(text: str) -> str:
