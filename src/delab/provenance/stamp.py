@@ -26,6 +26,8 @@ _STORED_NAMES = {
     "sansde": "SaNSDE", "sinde": "SinDE", "cpi-jade": "CPI", "ep-jade": "EvolutionPath",
     "cm-jade": "CauchyMutation", "acm-jade": "AdvancedCauchyMutation",
     "cojade": "CovarianceLearning", "jade/eig": "EigenvectorCrossover", "l-srtde": "LSRTDE",
+    "jso+cov": "PhasedCovariance", "jso+cpi": "PhasedCPI", "jso+ep": "PhasedPath",
+    "jso+acm": "PhasedCauchy",
 }
 # fmt: on
 
