@@ -24,7 +24,7 @@ _HOSTS = {
     "de/current-to-rand/1/bin de/current-to-rand/2/bin",
     "d": "de/rand/1/exp de/rand/2/exp de/best/1/exp de/best/2/exp de/current-to-best/1/exp "
     "de/current-to-best/2/exp de/current-to-rand/1/exp de/current-to-rand/2/exp",
-    "H": "jso+cov jso+cpi jso+ep jso+acm l-shade+cov l-shade+cpi l-shade+ep l-shade+acm",
+    "H": "jso+cov jso+cpi jso+ep jso+acm l-shade+cov",
 }
 _PLACES = {
     host: (place, marker)

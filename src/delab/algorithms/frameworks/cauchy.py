@@ -43,6 +43,7 @@ class AdvancedCauchyMutation(Framework):
     schedule: Literal["sftd", "sfti", "lftd", "lfti"] = "sftd"  # sigmoid or linear, down or up
     top: Share = 0.05  # the paper's p, whose value it does not give
     stage = 3
+    rates = 0.1, 0.9  # a jump is crossed at one of the two
 
     def threshold(self, t: float) -> int:
         """Eqs. 27 and 28, when a share t of the budget is spent. Rising runs them backwards."""
@@ -53,7 +54,7 @@ class AdvancedCauchyMutation(Framework):
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
         FT, top = self.threshold(pop.run.progress), share_of(len(pop), self.top, least=1)
-        _replace_stagnant(pop, plan, trials, FT, top, rates=(0.1, 0.9))
+        _replace_stagnant(pop, plan, trials, FT, top, self.rates)
 
 
 def _replace_stagnant(

@@ -44,9 +44,16 @@ class EigenvectorCrossover(Framework):
     raw_mutants = True
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        rotated = cross_in_basis(host, pop, plan, trials.v, principal_axes(pop.x))
-        chosen = pop.run.rng.random((len(rotated), 1)) < self.pb
-        trials.u = np.where(chosen, rotated, trials.u)
+        rotate_some(host, pop, plan, trials, principal_axes(pop.x), self.pb)
+
+
+def rotate_some(
+    host: Variant, pop: Population, plan: Plan, trials: Trials, B: Floats, pb: float
+) -> None:
+    """Cross each trial anew in the basis B, with probability pb."""
+    rotated = cross_in_basis(host, pop, plan, trials.v, B)
+    chosen = pop.run.rng.random((len(rotated), 1)) < pb
+    trials.u = np.where(chosen, rotated, trials.u)
 
 
 def principal_axes(x: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The papers' ideas on L-SHADE and jSO, each in a form that acts in only a part of the run.
+"""The papers' ideas on a modern host, each in a form that can act in only a part of the run.
 
 They tell when an idea helps or hurts, and why. With their defaults they are the papers' own forms.
 """
@@ -9,13 +9,12 @@ from typing import Literal
 import numpy as np
 
 from delab.algorithms.comparators.lshade import JSO, LSHADE
-from delab.algorithms.eigen import cross_in_basis, eigenvectors
-from delab.algorithms.frameworks.cauchy import AdvancedCauchyMutation, _replace_stagnant
-from delab.algorithms.frameworks.covariance import CovarianceLearning
+from delab.algorithms.eigen import eigenvectors
+from delab.algorithms.frameworks.cauchy import AdvancedCauchyMutation
+from delab.algorithms.frameworks.covariance import CovarianceLearning, rotate_some
 from delab.algorithms.frameworks.cpi import CPI
 from delab.algorithms.frameworks.ep import EvolutionPath
 from delab.algorithms.methods import register
-from delab.algorithms.operators import share_of
 from delab.algorithms.options import Share
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
@@ -40,15 +39,17 @@ class Phased(Framework):
     def acting(self) -> bool:
         return self.since <= self.pop.run.progress < self.until
 
+    def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
+        if self.acting:
+            super().vary(host, pop, plan, trials)
+
     def diagnostics(self) -> dict[str, float]:
         return {"spread": float(self.pop.x.std(axis=0).mean())}
 
 
 @dataclass
 class PhasedCovariance(Phased, CovarianceLearning):
-    def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        if self.acting:
-            super().vary(host, pop, plan, trials)
+    pass
 
 
 @dataclass
@@ -60,17 +61,13 @@ class PhasedCPI(Phased, CPI):
     pb: Share = 0.5  # in the single form, the share of the trials that use the basis
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        if not self.acting:
-            return
-        if self.form == "paper":
+        if self.form == "paper" or not self.acting:
             super().vary(host, pop, plan, trials)
         elif self.form == "unrotated":
             second = host.cross(pop, plan, pop.x, host.mutate(pop, plan))
             trials.u = np.concatenate((trials.u, second))
         else:
-            rotated = cross_in_basis(host, pop, plan, trials.v, eigenvectors(self.C))
-            chosen = pop.run.rng.random((len(rotated), 1)) < self.pb
-            trials.u = np.where(chosen, rotated, trials.u)
+            rotate_some(host, pop, plan, trials, eigenvectors(self.C), self.pb)
 
 
 @dataclass
@@ -86,16 +83,16 @@ class PhasedPath(Phased, EvolutionPath):
 
 @dataclass
 class PhasedCauchy(Phased, AdvancedCauchyMutation):
-    low_rate: Share = 0.1  # a jump is crossed at one of these two rates
+    low_rate: Share = 0.1
     high_rate: Share = 0.9
 
-    def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        if self.acting:
-            FT, top = self.threshold(pop.run.progress), share_of(len(pop), self.top, least=1)
-            _replace_stagnant(pop, plan, trials, FT, top, (self.low_rate, self.high_rate))
+    def start(self, pop: Population) -> None:
+        super().start(pop)
+        self.rates = self.low_rate, self.high_rate
 
 
-_IDEAS = {"Cov": PhasedCovariance, "CPI": PhasedCPI, "EP": PhasedPath, "ACM": PhasedCauchy}
-for _label, _host in {"L-SHADE": LSHADE, "jSO": JSO}.items():
-    for _idea, _framework in _IDEAS.items():
-        register(f"{_label}+{_idea}", f"{_label}+{_idea}", frameworks=[_framework])(_host)
+register("jso+cov", "jSO+Cov", frameworks=[PhasedCovariance])(JSO)
+register("jso+cpi", "jSO+CPI", frameworks=[PhasedCPI])(JSO)
+register("jso+ep", "jSO+EP", frameworks=[PhasedPath])(JSO)
+register("jso+acm", "jSO+ACM", frameworks=[PhasedCauchy])(JSO)
+register("l-shade+cov", "L-SHADE+Cov", frameworks=[PhasedCovariance])(LSHADE)
