@@ -1,13 +1,15 @@
 """The ideas in a part of the run, held against their hosts and the papers' own forms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import delab
-from delab.algorithms.frameworks.phased import PhasedCauchy
+from delab.algorithms.frameworks.phased import PhasedCauchy, PhasedCPI
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
-from delab.algorithms.variant import Plan, Trials
+from delab.algorithms.variant import Plan, Trials, Variant
 
 BOUNDS, BUDGET, SIZE = np.tile([-5.0, 5.0], (6, 1)), 6000, 40
 
@@ -20,7 +22,8 @@ def batches(method):
         seen.append(x.copy())
         return (x**2 - 10 * np.cos(2 * np.pi * x)).sum(axis=1)
 
-    solve(resolve(method, {"np": SIZE}).build(6), rastrigin, BOUNDS, max_evals=BUDGET, seed=3)
+    method = resolve(method, {"np": SIZE}) if isinstance(method, str) else method
+    solve(method.build(6), rastrigin, BOUNDS, max_evals=BUDGET, seed=3)
     return seen
 
 
@@ -28,11 +31,17 @@ def points(method):
     return np.concatenate(batches(method))
 
 
-@pytest.mark.parametrize("host", ["jso", "l-shade"])
 @pytest.mark.parametrize("idea", ["cpi", "ep", "acm"])
-def test_by_default_it_is_the_papers_form(host, idea):
-    assert np.array_equal(points(f"{host}+{idea}"), points(f"{idea}-{host}"))
-    assert not np.array_equal(points(f"{host}+{idea}"), points(host))
+def test_by_default_it_is_the_papers_form(idea):
+    assert np.array_equal(points(f"jso+{idea}"), points(f"{idea}-jso"))
+    assert not np.array_equal(points(f"jso+{idea}"), points("jso"))
+
+
+@pytest.mark.parametrize("host", ["jso", "l-shade"])
+def test_by_default_the_crossover_is_cobides(host):
+    cobides = replace(resolve(host, {"np": SIZE}), frameworks=resolve("cobide").frameworks)
+    assert np.array_equal(points(f"{host}+cov"), points(cobides))
+    assert not np.array_equal(points(f"{host}+cov"), points(host))
 
 
 @pytest.mark.parametrize("idea", ["cov", "cpi", "acm"])
@@ -64,6 +73,25 @@ def test_the_forms_of_cpi(form, trials, rotated):
     assert len(seen[1]) == trials * SIZE
     inherited = np.isin(seen[5][-len(seen[5]) // trials :], np.concatenate(seen[:5])).mean()
     assert inherited < 0.02 if rotated else inherited > 0.1
+
+
+def test_the_unrotated_second_trial_has_a_mutant_of_its_own():
+    first, second = np.split(batches("jso+cpi[form=unrotated]")[1], 2)
+    parents = batches("jso")[0]
+    assert (first == second)[(first != parents) & (second != parents)].mean() < 0.2
+
+
+@pytest.mark.parametrize("pb", [0, 0.25, 1])
+def test_the_single_form_rotates_the_given_share_of_the_trials(population, pb):
+    """At CR = 0 a rotated trial is the mutant's projection on one of the two diagonals."""
+    pop, idea = population(np.zeros((2000, 2))), PhasedCPI(form="single", pb=pb)
+    idea.start(pop)
+    idea.C = np.array([[2.0, 1], [1, 2]])
+    mutants = np.tile([1.0, 3], (2000, 1))
+    trials = Trials(mutants, mutants * [1, 0], np.ones(2000, bool))
+    idea.vary(Variant(), pop, Plan(pop.everyone, np.ones(2000), np.zeros(2000)), trials)
+    assert trials.u.all(axis=1).mean() == pytest.approx(pb, abs=0.03)
+    assert set(map(tuple, trials.u.round(9))) <= {(1, 0), (2, 2), (-1, 1)}
 
 
 @pytest.mark.parametrize(("rate", "changed"), [(0, 1), (1, 6)])
