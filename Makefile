@@ -8,7 +8,7 @@ ENV := .venv/.installed
 
 repro: $(ENV) ## compute what is missing, replay a sample, and rebuild the reports
 	test -e .git || $(BIN)/dvc config --local core.no_scm true
-	$(BIN)/dvc repro
+	$(BIN)/python scripts/repro.py
 
 site: $(ENV) ## the manual and the committed reports as one website, in build/site
 	$(BIN)/python scripts/build_site.py

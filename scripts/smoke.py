@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from ruamel.yaml import YAML
@@ -28,8 +29,8 @@ def main() -> None:
         (SMOKE / file).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / file, SMOKE / file)
 
-    for command in ("dvc config --local core.no_scm true", "dvc repro"):
-        subprocess.run(command.split(), cwd=SMOKE, check=True)
+    subprocess.run(["dvc", "config", "--local", "core.no_scm", "true"], cwd=SMOKE, check=True)
+    subprocess.run([sys.executable, ROOT / "scripts/repro.py"], cwd=SMOKE, check=True)
     print(f"The smoke reports are in {SMOKE / 'reports'}")
 
 

@@ -29,7 +29,7 @@ def test_no_recipe_relies_on_make_searching_the_exported_path(make):
     targets = re.search(r"\.PHONY:(.*)", (ROOT / "Makefile").read_text())[1].split()
     lines = make("--dry-run", "--no-print-directory", *targets).stdout.splitlines()
     commands = {line.split()[0] for line in lines}
-    assert ".venv/bin/dvc" in commands
+    assert ".venv/bin/pytest" in commands
     assert not commands & {"delab", "dvc", "mypy", "pip", "pytest", "python", "ruff", "uv"}
 
 
