@@ -308,6 +308,67 @@ studies:
         suites: [cec2017]
         dims: [10, 30]
 
+  # Do the papers' ideas help L-SHADE and jSO? Run no form on CEC2014 except the one candidate that
+  # notebooks/ideas.ipynb names: that suite is kept for its test.
+  ideas:
+    runs: 25
+    experiments:
+      hosts:
+        methods: [jso, l-shade]
+        suites: [cec2017]
+        dims: [30]
+        runs: 51
+      as_published:
+        methods: [jso+cov, cpi-jso, ep-jso, acm-jso, l-shade+cov, cpi-l-shade, ep-l-shade, acm-l-shade]
+        suites: [cec2017]
+        dims: [30]
+      spread: # of the population, over the run
+        methods: ["jso+cov[until=0]", jso+cov, jso+cpi, jso+ep, jso+acm] # the first is jSO itself
+        suites: [cec2017]
+        dims: [30]
+        runs: 3
+        detail: true
+      windows: # each idea in one part of the run only
+        methods:
+          - jso+cov[until=0.3]
+          - jso+cov[since=0.3,until=0.6]
+          - jso+cov[since=0.6]
+          - jso+cpi[until=0.3]
+          - jso+cpi[since=0.3,until=0.6]
+          - jso+cpi[since=0.6]
+          - jso+ep[until=0.3]
+          - jso+ep[since=0.3,until=0.6]
+          - jso+ep[since=0.6]
+          - jso+acm[until=0.3]
+          - jso+acm[since=0.3,until=0.6]
+          - jso+acm[since=0.6]
+        suites: [cec2017]
+        dims: [30]
+      parts: # each idea less one of its parts
+        methods:
+          - jso+cpi[form=unrotated]
+          - jso+cpi[form=single]
+          - ep-jso[alpha_max=0]
+          - ep-jso[beta_max=0]
+          - jso+acm[high_rate=0.1]
+          - jso+acm[low_rate=0.9]
+        suites: [cec2017]
+        dims: [30]
+      forms: # that the diagnosis suggests
+        methods:
+          - ep-jso[alpha_max=0,s=100]
+          - ep-jso[alpha_max=0,s=500]
+          - ep-jso[alpha_max=0,beta_sig=0.15,beta_max=0.5]
+          - ep-jso[alpha_max=0,lam=0.9]
+          - jso+ep[alpha_max=0,since=0.3]
+          - jso+ep[alpha_max=0,until=0.6]
+          - ep-jso+cpi[alpha_max=0,until=0.3]
+          - ep-jso+cov[alpha_max=0,until=0.6]
+          - ep-jso+cpi[alpha_max=0,form=single,until=0.6]
+          - ep-jso+cpi[alpha_max=0,beta_sig=0.08,form=single,until=0.6]
+        suites: [cec2017]
+        dims: [30]
+
   # Other readings of columns that do not reproduce, each on the part of its column that may choose
   # it. The rest of the column is held out. A reading replaces the one in use if, at these 12 runs,
   # it agrees on more cells, and is then confirmed if it agrees on no fewer of the held-out cells.

@@ -47,3 +47,13 @@ def test_the_scores_of_inconclusive_claims(paper, rival, words):
     claim = summary("claims").query("paper == @paper and rival == @rival").iloc[0]
     assert f"{words} ({claim['wins']} to {claim['losses']})" in README
     assert claim["verdict"] == "inconclusive"
+
+
+def test_the_best_form_of_an_idea():
+    def table(name):
+        return pd.read_csv(ROOT / f"reports/ideas/table_{name}.csv")
+
+    tried, best = pd.concat([table("effects"), table("ranking")]), table("ranking").iloc[0]
+    assert f"The best of {tried['algorithm'].nunique()} forms" in README
+    assert f"wins {best['a']:.0%} of its duels" in README
+    assert best["algorithm"].startswith("jso+ep[alpha_max=0,")
