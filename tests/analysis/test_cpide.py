@@ -1,23 +1,17 @@
 """What the prose of notebooks/cpide.ipynb says in words, held to the stored runs."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from delab.analysis import stats
-from delab.reporting.cells import Notebook
 
 HOSTS = ["de/rand/1/bin", "de/current-to-best/1/bin", "jade", "jde", "sade"]
 
 
 @pytest.fixture(scope="module")
-def study():
-    study = Notebook("cpide", Path(__file__).parents[2] / "params.yaml").run_all(findings=True)
-    if not study.is_full:
-        pytest.skip("the prose describes the full protocol")
-    return study
+def study(full_study):
+    return full_study("cpide")
 
 
 def lead(tallies):

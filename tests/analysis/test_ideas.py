@@ -90,11 +90,8 @@ def test_the_confirmation_counts_a_function_once(synthetic, wins, outcome):
 
 
 @pytest.fixture(scope="module")
-def study():
-    study = Notebook("ideas", PARAMS).run_all(findings=True)
-    if not study.is_full:
-        pytest.skip("the prose describes the full protocol")
-    return study
+def study(full_study):
+    return full_study("ideas")
 
 
 def overall(study, table):

@@ -27,11 +27,8 @@ def test_a_planted_idea_is_found_and_picked(synthetic):
 
 
 @pytest.fixture(scope="module")
-def study():
-    study = Notebook("synthesis", PARAMS).run_all(findings=True)
-    if not study.is_full:
-        pytest.skip("the prose describes the full protocol")
-    return study
+def study(full_study):
+    return full_study("synthesis")
 
 
 def test_every_finding_has_its_numbers(study):

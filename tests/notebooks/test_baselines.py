@@ -1,19 +1,13 @@
 """What notebooks/baselines.ipynb and the README say, held to the stored runs."""
 
-from pathlib import Path
-
 import pytest
 
 from delab.analysis import stats
-from delab.reporting.cells import Notebook
 
 
 @pytest.fixture(scope="module")
-def study():
-    study = Notebook("baselines", Path(__file__).parents[2] / "params.yaml").run_all()
-    if not study.is_full:
-        pytest.skip("the prose describes the full protocol")
-    return study
+def study(full_study):
+    return full_study("baselines")
 
 
 def test_l_srtde_agrees_with_its_authors_runs(study):

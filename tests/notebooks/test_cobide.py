@@ -12,11 +12,8 @@ PARAMS = Path(__file__).parents[2] / "params.yaml"
 
 
 @pytest.fixture(scope="module")
-def study():
-    study = Notebook("cobide", PARAMS).run_all(findings=True)
-    if not study.is_full:
-        pytest.skip("the prose describes the full protocol")
-    return study
+def study(full_study):
+    return full_study("cobide")
 
 
 def with_published_means(study, number, column="error"):

@@ -11,11 +11,8 @@ PARAMS = Path(__file__).parents[2] / "params.yaml"
 
 
 @pytest.fixture(scope="module")
-def study():
-    study = Notebook("edev", PARAMS).run_all(findings=True)
-    if not study.is_full:
-        pytest.skip("the prose describes the full protocol")
-    return study
+def study(full_study):
+    return full_study("edev")
 
 
 def test_every_finding_has_its_numbers(study):
