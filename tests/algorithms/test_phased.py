@@ -94,14 +94,17 @@ def test_the_single_form_rotates_the_given_share_of_the_trials(population, pb):
     assert set(map(tuple, trials.u.round(9))) <= {(1, 0), (2, 2), (-1, 1)}
 
 
-@pytest.mark.parametrize(("rate", "changed"), [(0, 1), (1, 6)])
-def test_a_jump_is_crossed_at_the_given_rates(population, rate, changed):
-    pop, idea = population(np.zeros((20, 6))), PhasedCauchy(1, 1, low_rate=rate, high_rate=rate)
+@pytest.mark.parametrize(("low", "high", "whole"), [(0, 0, 0), (1, 1, 1), (0, 1, 0.5)])
+def test_a_jump_is_crossed_at_one_of_the_given_rates(population, low, high, whole):
+    """At the rate 0 a jump changes one coordinate, and at the rate 1 all six."""
+    n = 2000
+    pop, idea = population(np.zeros((n, 6))), PhasedCauchy(1, 1, low_rate=low, high_rate=high)
     pop.failures[:] = 1
     idea.start(pop)
-    trials = Trials(np.zeros((20, 6)), np.zeros((20, 6)), np.ones(20, bool))
-    idea.vary(None, pop, Plan(pop.everyone, np.ones(20), np.ones(20)), trials)
-    assert set(np.count_nonzero(trials.u, axis=1)) == {changed}
+    trials = Trials(np.zeros((n, 6)), np.zeros((n, 6)), np.ones(n, bool))
+    idea.vary(None, pop, Plan(pop.everyone, np.ones(n), np.ones(n)), trials)
+    changed = np.count_nonzero(trials.u, axis=1)
+    assert set(changed) <= {1, 6} and (changed == 6).mean() == pytest.approx(whole, rel=0.07)
 
 
 def test_the_spread_is_the_mean_deviation_of_a_coordinate(population):
