@@ -316,7 +316,7 @@ studies:
       hosts:
         methods: [jso, l-shade]
         suites: [cec2017]
-        dims: [30]
+        dims: [30, 50]
         runs: 51
       as_published:
         methods: [jso+cov, cpi-jso, ep-jso, acm-jso, l-shade+cov, cpi-l-shade, ep-l-shade, acm-l-shade]
@@ -354,6 +354,12 @@ studies:
           - jso+acm[low_rate=0.9]
         suites: [cec2017]
         dims: [30]
+      spread_of_jumps:
+        methods: ["jso+cov[until=0]", "jso+acm[high_rate=0.1]", "jso+acm[low_rate=0.9]"]
+        suites: [cec2017]
+        dims: [30]
+        runs: 3
+        detail: true
       forms: # that the diagnosis suggests
         methods:
           - ep-jso[alpha_max=0,s=100]
@@ -368,6 +374,13 @@ studies:
           - ep-jso+cpi[alpha_max=0,beta_sig=0.08,form=single,until=0.6]
         suites: [cec2017]
         dims: [30]
+      finalists: # the three forms that lead at 30-D
+        methods:
+          - jso+ep[alpha_max=0,until=0.6]
+          - ep-jso[alpha_max=0]
+          - ep-jso+cov[alpha_max=0,until=0.6]
+        suites: [cec2017]
+        dims: [30, 50]
 
   # Other readings of columns that do not reproduce, each on the part of its column that may choose
   # it. The rest of the column is held out. A reading replaces the one in use if, at these 12 runs,
