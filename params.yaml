@@ -302,7 +302,7 @@ studies:
       champions_2014:
         methods: [l-srtde, jso, l-shade]
         suites: [cec2014]
-        dims: [30]
+        dims: [30, 50]
       proposals:
         methods: [cobide, cpi-jade, jadeep, edev, acm-shade]
         suites: [cec2017]
@@ -381,6 +381,11 @@ studies:
           - ep-jso+cov[alpha_max=0,until=0.6]
         suites: [cec2017]
         dims: [30, 50]
+      confirmation: # the candidate, then its rivals
+        methods: ["jso+ep[alpha_max=0,until=0.6]", jso, l-srtde]
+        suites: [cec2014]
+        dims: [30, 50]
+        runs: 51
 
   # Other readings of columns that do not reproduce, each on the part of its column that may choose
   # it. The rest of the column is held out. A reading replaces the one in use if, at these 12 runs,
