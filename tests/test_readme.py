@@ -53,7 +53,9 @@ def test_the_best_form_of_an_idea():
     def table(name):
         return pd.read_csv(ROOT / f"reports/ideas/table_{name}.csv")
 
-    tried, best = pd.concat([table("effects"), table("ranking")]), table("ranking").iloc[0]
+    tried = pd.concat([table("effects"), table("ranking")])
+    host, champion = table("confirmation").itertuples()
     assert f"The best of {tried['algorithm'].nunique()} forms" in README
-    assert f"wins {best['a']:.0%} of its duels" in README
-    assert best["algorithm"].startswith("jso+ep[alpha_max=0,")
+    duels = f"wins {host.a:.0%} of its duels with jSO (p = {host.p_holm:.2g})"
+    assert f"{duels} and {champion.a:.0%} with L-SRTDE" in README
+    assert host.algorithm.startswith("jso+ep[alpha_max=0,") and host.outcome != "better"

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import t
+from scipy.stats import mannwhitneyu, t, wilcoxon
 
 from delab.reporting.cells import Notebook
 
 PARAMS = Path(__file__).parents[2] / "params.yaml"
+CANDIDATE = "jso+ep[alpha_max=0,until=0.6]"
 
 
 def planted(synthetic, methods, error, suite="cec2017", dims=(30,), **how):
@@ -131,5 +132,34 @@ def test_the_causes(study):
     assert a.idxmax() == "ep-jso[alpha_max=0]" and abs(a["ep-jso[beta_max=0]"] - 0.5) < 0.01
     assert a["jso+cpi[until=0.3]"] > a["jso+cpi[since=0.6]"]
     assert found.loc["jso+cpi[form=single]", "low"] < 0.5 and a["jso+acm[high_rate=0.1]"] < 0.5
-    assert overall(study, "table_ranking").index[0] == "jso+ep[alpha_max=0,until=0.6]"
     assert "wins on F5, F7, F8, F21, all of which" in study.findings["forms"]
+    spread = curves(study.items["figure_spread_of_jumps"])
+    assert spread["Multimodal", "jSO+ACM[low_rate=0.9]"][90] < 1e-3
+    assert spread["Multimodal", "jSO+ACM[high_rate=0.1]"][90] == pytest.approx(1, abs=0.1)
+
+
+def test_the_rule_picks_the_one_form_that_ran_on_cec2014(study):
+    ranking, finalists = overall(study, "table_ranking"), overall(study, "table_finalists")
+    assert set(ranking.index[:3]) == set(finalists.index)
+    assert ranking.index[0] == finalists.index[0] == CANDIDATE
+    assert set(study.select(suite="cec2014")["algorithm"]) == {CANDIDATE, "jso", "l-srtde"}
+
+
+def test_the_candidate_is_not_confirmed(study):
+    tests = study.table("table_confirmation").data.set_index("rival")
+    assert set(tests["outcome"]) == {"no significant difference"}
+    assert tests.loc["l-srtde", "a"] < 0.5
+    classes = study.table("table_confirmation_classes").data
+    gains = classes.query("rival == 'jso' and kind != 'all' and a > 0.5")
+    assert list(gains["kind"]) == ["multimodal"] * 2
+
+
+def test_scipy_gives_the_same_verdict_on_the_stored_runs(study):
+    runs = study.select("confirmation").astype({"function": str})
+    runs["error"] = runs["error"].where(runs["error"] >= 1e-8, 0).round(8)
+    errors = runs.groupby(["algorithm", "dim", "function"])["error"].agg(list).map(np.array)
+    for test in study.table("table_confirmation").data.itertuples():
+        wins = errors[test.rival].combine(errors[CANDIDATE], lambda *xy: mannwhitneyu(*xy)[0])
+        a = wins.groupby("function").mean() / 51**2
+        assert test.a == pytest.approx(a.mean())
+        assert test.p == pytest.approx(wilcoxon(a[a != 0.5] - 0.5, method="exact").pvalue)
