@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy.stats import mannwhitneyu
 from statsmodels.stats.multitest import multipletests
 
 from delab.analysis import stats
@@ -28,6 +29,23 @@ def test_p_values_are_those_counted_by_hand():
     # One of the 924 ways to split twelve ranks, and one of the 64 choices of sign, on each side.
     assert compared(stats.RANK_SUM, a=low, reference=10 * low + 9).p[0] == pytest.approx(2 / 924)
     assert compared(stats.SIGNED_RANK, a=low, reference=2 * low).p[0] == pytest.approx(2 / 64)
+
+
+SAMPLE = st.lists(st.sampled_from([0, 1, np.inf]) | st.floats(0, 9), min_size=9, max_size=51)
+
+
+@given(SAMPLE, SAMPLE)
+def test_the_approximate_rank_sum_is_that_of_scipy(a, b):
+    assume(len({*a, *b}) > 1)
+    u, p = mannwhitneyu(a, b, method="asymptotic")
+    outcome = stats.RANK_SUM.outcome(np.array(a, float), np.array(b, float))
+    assert outcome == (pytest.approx(p, rel=1e-12, abs=0), u < len(a) * len(b) / 2)
+
+
+@pytest.mark.parametrize("runs", [5, 25])
+def test_the_rank_sum_gives_no_p_for_a_run_without_a_result(runs):
+    p, lower = stats.RANK_SUM.outcome(np.append(np.zeros(runs), np.nan), np.ones(runs))
+    assert np.isnan(p) and not lower
 
 
 def test_only_the_signed_rank_test_pairs_runs():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from math import comb
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from delab.analysis.stats import exact
 from delab.arrays import Floats
@@ -30,10 +30,18 @@ class Test:
 
 
 def _rank_sum(a: Floats, b: Floats) -> tuple[float, bool]:
-    if np.all(np.concatenate([a, b]) == a[0]):
+    """Approximates as SciPy's `mannwhitneyu`, whose overhead would be much of a notebook's time."""
+    values, place, ties = np.unique(np.concatenate([a, b]), return_inverse=True, return_counts=True)
+    if np.isnan(values).any():
+        return np.nan, False
+    if len(values) == 1:
         return 1.0, False
-    u, p = stats.mannwhitneyu(a, b, method="asymptotic")
-    return exact.rank_sum(a, b) if min(len(a), len(b)) <= FEW_RUNS else p, u < len(a) * len(b) / 2
+    n, ranks = len(place), (ties.cumsum() - (ties - 1) / 2)[place]
+    gap = ranks[: len(a)].sum() - len(a) * (n + 1) / 2
+    if min(len(a), len(b)) <= FEW_RUNS:
+        return exact.rank_sum(a, b), gap < 0
+    spread = np.sqrt(len(a) * len(b) / 12 * (n + 1 - (ties**3 - ties).sum() / (n * (n - 1))))
+    return min(1.0, 2 * special.ndtr((0.5 - abs(gap)) / spread)), gap < 0
 
 
 def _paired(a: Floats, b: Floats) -> Floats:
