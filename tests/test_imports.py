@@ -37,4 +37,4 @@ def test_the_toolkit_knows_no_algorithm_and_no_notebook():
         if module.startswith("delab.analysis")
         for name in names - {"delab"}
     }
-    assert rooms <= {"analysis", "arrays", "paths", "studies"}
+    assert rooms <= {"analysis", "arrays", "paths", "places", "studies"}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from delab.reporting.cells import read_cells
+from delab.reporting.sources import read_cells
 
 ROOT = Path(__file__).parents[1]
 REPORTS = ROOT / "build/smoke/reports"

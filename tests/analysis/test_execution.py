@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 from pathlib import Path
 
@@ -98,6 +99,15 @@ def test_an_unknown_parameter_is_refused_with_the_nearest(tmp_path):
     with pytest.raises(ValueError, match="'dims'; the nearest is 'dimensions'"):
         execute("cpide", tmp_path / "params.yaml", {"dims": [30]})
     assert not list(tmp_path.iterdir())
+
+
+def test_only_the_kernel_imports_the_analysis(tmp_path):
+    own_notebook(tmp_path, "print('made')")
+    (tmp_path / "params.yaml").touch()
+    code = "from delab.cli import main; import sys; main(['notebook', 'mine']); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert "made" in (tmp_path / "reports/mine/mine.html").read_text("utf-8")
+    assert "delab.analysis" not in printed.split()
 
 
 def test_braces_in_the_path_and_a_foreign_kernel_do_no_harm(tmp_path, monkeypatch):

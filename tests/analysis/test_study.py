@@ -4,9 +4,9 @@ import pytest
 from scipy.stats import ttest_ind
 
 from delab.analysis import Study, tidy
-from delab.analysis.places import shipped
 from delab.analysis.report import NoRuns
 from delab.cli import main
+from delab.paths import shipped
 from delab.reporting.cells import Notebook
 from delab.studies import loading
 

@@ -8,9 +8,10 @@ import pytest
 
 from delab.analysis import published, tables
 from delab.analysis.figures import Plot
-from delab.analysis.places import OUTPUT_VARIABLE, Host
+from delab.places import OUTPUT_VARIABLE, Host
 from delab.reporting import execution
-from delab.reporting.cells import hosted, read_cells
+from delab.reporting.cells import hosted
+from delab.reporting.sources import read_cells
 
 REPOSITORY = Path(__file__).parents[2]
 EXPERIMENT = {"methods": ["jade", "jde"], "suites": ["cec2005"], "dims": [30]}

@@ -1,5 +1,6 @@
 """Statistics, tables and figures from tidy tables of runs. docs/analysis.md is the guide."""
 
+from delab import places as places
 from delab.analysis import plots, published, stats, tables
 from delab.analysis.saving import save, say, show
 from delab.analysis.study import Study

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from delab.analysis import stats
-from delab.analysis.places import project_file
 from delab.analysis.stats import CELL, MARKS, UNTESTED, ZERO
 from delab.analysis.tables import Block, Cell, Row, Table, plus_minus
 from delab.analysis.tidy import benchmark_name, function_name, named
+from delab.places import project_file
 
 KEY = ["paper", "table", "suite", "dim", "function", "algorithm", "statistic"]
 SCORECARD = [

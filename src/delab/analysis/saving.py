@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 
 from delab.analysis.figures import Plot, about
 from delab.analysis.markup import markdown
-from delab.analysis.places import HOST
 from delab.analysis.tables import Table, frame
 from delab.analysis.tidy import NoRuns
+from delab.places import HOST
 
 Item = Table | Plot
 LONG, TALL = 45, 16  # a table of more rows, or a figure of more inches, is folded away

@@ -10,10 +10,10 @@ import pandas as pd
 
 from delab.analysis import generic, published, tidy
 from delab.analysis.markup import markdown
-from delab.analysis.places import HOST, output_folder, params_file
 from delab.analysis.saving import Item, as_item, go_on_without_runs, left_out, say, show, write
 from delab.analysis.tables import Table, write_csv, write_json
 from delab.analysis.tidy import CELL, PROBLEM, NoRuns, Protocol
+from delab.places import HOST, output_folder, params_file
 
 BESIDE = "_vs_published"
 Prose = Callable[[], str]

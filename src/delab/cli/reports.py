@@ -39,8 +39,8 @@ def add_commands(subparsers: Any) -> None:
 
 def notebook(args: Namespace) -> None:
     from delab import compat
-    from delab.reporting.cells import notebooks_of
     from delab.reporting.execution import report
+    from delab.reporting.sources import notebooks_of
 
     parameters = {name: _value(name, text) for name, text in args.parameter}
     source = notebooks_of(args.study, args.root)[0]

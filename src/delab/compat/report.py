@@ -12,7 +12,8 @@ from delab.analysis import NoRuns, generic, saving, say
 from delab.analysis.study import BESIDE
 from delab.analysis.tables import Table
 from delab.compat import is_declared
-from delab.reporting.cells import EACH, Cell, Notebook
+from delab.reporting.cells import EACH, Notebook
+from delab.reporting.sources import Cell
 
 __all__ = ["BESIDE", "Item", "NoRuns", "Report", "say"]
 Item = Callable[["Report"], saving.Item]

@@ -1,68 +1,23 @@
 """Run a notebook's tagged cells in this process, which needs no Jupyter."""
 
-import difflib
-import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from delab.analysis import generic
-from delab.analysis.places import HOST, Host, params_file, shipped
 from delab.analysis.saving import Item
 from delab.analysis.study import BESIDE, Study
 from delab.analysis.style import theme
 from delab.analysis.tidy import NoRuns, Protocol
+from delab.places import HOST, Host, params_file
+from delab.reporting.sources import Cell, notebooks_of, read_cells, unknown
 
 ITEM_TAG = re.compile(r"(table|figure|algorithm)_[\w-]+")
 EACH = "_each_"  # in the tag of a cell whose items are named after the runs: table_each_ranks
-NOT_STUDIES = {"extend", "summary"}  # delab's own notebooks of these names report on no one study
-
-
-@dataclass(frozen=True)
-class Cell:
-    source: str
-    tags: Sequence[str]
-    place: str  # for a traceback
-
-    def run(self, names: dict[str, Any]) -> None:
-        """Less IPython's own lines, such as %matplotlib."""
-        code = re.sub(r"(?m)^(%\w|!\w).*", "", self.source)
-        try:
-            exec(compile(code, self.place, "exec"), names)
-        except (ValueError, OSError):  # bad input explains itself
-            raise
-        except Exception as error:
-            raise ValueError(f"{self.place}: {type(error).__name__}: {error}") from error
-
-
-def read_cells(path: Path) -> list[Cell]:
-    """The code cells of a notebook."""
-    try:
-        return [
-            Cell("".join(cell["source"]), cell["metadata"].get("tags", []), f"{path}, cell {i}")
-            for i, cell in enumerate(json.loads(path.read_text("utf-8-sig"))["cells"], 1)
-            if cell["cell_type"] == "code"
-        ]
-    except (ValueError, KeyError, TypeError) as error:
-        raise ValueError(f"{path} is not a notebook: {error}") from None
-
-
-def notebooks_of(study: str, root: Path) -> list[Path]:
-    """Those that could report on a study, the first choice first."""
-    places = [(root, study), (shipped(), study), (root, "study"), (shipped(), "study")]
-    paths = [folder / "notebooks" / f"{name}.ipynb" for folder, name in places]
-    return [path for path in paths if path.exists() and path.stem not in NOT_STUDIES]
-
-
-def unknown(what: str, name: str, valid: Sequence[str]) -> ValueError:
-    nearest = difflib.get_close_matches(name, valid, n=1, cutoff=0)
-    hint = f"; the nearest is {nearest[0]!r}. Valid: {', '.join(valid)}" if nearest else ""
-    return ValueError(f"unknown {what}: {name!r}{hint}")
 
 
 @contextmanager
@@ -74,6 +29,14 @@ def hosted(host: Host) -> Iterator[dict[str, Any]]:
             yield {"__name__": "__main__", "display": lambda *things, **how: None}
     finally:
         HOST.reset(token)
+
+
+def run_whole(source: Path, params: Path) -> None:
+    """Every cell in turn, going on where runs are missing."""
+    with hosted(Host(params)) as names:
+        for cell in read_cells(source):
+            with suppress(NoRuns):
+                cell.run(names)
 
 
 class Notebook:

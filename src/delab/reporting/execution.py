@@ -1,21 +1,23 @@
-"""Execute a notebook with papermill and put the result in place of the old report."""
+"""Execute a notebook with papermill and put the result in place of the old report.
+
+The kernel imports the analysis, which takes seconds, so this process does not.
+"""
 
 import ast
 import os
 import re
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from delab.analysis.places import OUTPUT_VARIABLE, PARAMS_VARIABLE, Host, project_file
-from delab.analysis.tables import write_text
-from delab.analysis.tidy import NoRuns
 from delab.paths import PACKAGE
-from delab.reporting.cells import hosted, notebooks_of, read_cells, unknown
+from delab.places import OUTPUT_VARIABLE, PARAMS_VARIABLE, project_file
+from delab.reporting.sources import notebooks_of, read_cells, unknown
 
 GENERATED = {".csv", ".md", ".tex", ".png", ".pdf", ".json", ".ipynb", ".html"}
 
@@ -57,10 +59,9 @@ def summary(params: Path) -> Path:
             print(*(o.text for o in printed if o.get("name") == "stdout"), sep="", end="")
             _write(notebook, draft / "summary", "summary")
         else:
-            with hosted(Host(params)) as names:
-                for cell in read_cells(source):
-                    with suppress(NoRuns):
-                        cell.run(names)
+            from delab.reporting.cells import run_whole
+
+            run_whole(source, params)
     return output / "README.md"
 
 
@@ -100,6 +101,8 @@ def _inputs(source: Path, params: Path) -> set[tuple[Path, int, int]]:
 
 
 def _execute(source: Path, params: Path, parameters: dict[str, Any], output: Path) -> Any:
+    # If it can, jsonschema imports this, which builds grammars for seconds. No notebook needs them.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     import papermill
 
     template = str(source).replace("{", "{{").replace("}", "}}")  # papermill formats its paths
@@ -149,9 +152,9 @@ def _write(notebook: Any, folder: Path, study: str) -> None:
                 if "text/markdown" in data:
                     data["text/markdown"] = _relinked(data["text/markdown"])
     folder.mkdir(exist_ok=True)
-    write_text(folder / f"{study}.ipynb", nbformat.writes(notebook) + "\n")
+    (folder / f"{study}.ipynb").write_bytes(f"{nbformat.writes(notebook)}\n".encode())
     page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": study}})
-    write_text(folder / f"{study}.html", page)
+    (folder / f"{study}.html").write_bytes(page.encode())
 
 
 def _steady(outputs: list[Any]) -> list[Any]:

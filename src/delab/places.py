@@ -4,11 +4,12 @@ import os
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from delab.paths import shipped
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Set by `delab notebook`, so that no path of the machine becomes a parameter of the notebook.
 PARAMS_VARIABLE, OUTPUT_VARIABLE = "DELAB_REPORT_PARAMS", "DELAB_REPORT_OUTPUT"
@@ -19,7 +20,7 @@ class Host:
     """A program that runs a notebook's cells itself. A `Study` then keeps its items for it."""
 
     params: Path
-    table: pd.DataFrame | None = None  # stands in for the stored runs
+    table: "pd.DataFrame | None" = None  # stands in for the stored runs
     protocol: Any = None  # for a study that is given none
     studies: list[Any] = field(default_factory=list)  # those that the cells opened
 
