@@ -306,7 +306,7 @@ studies:
       proposals:
         methods: [cobide, cpi-jade, jadeep, edev, acm-shade]
         suites: [cec2017]
-        dims: [10, 30]
+        dims: [10, 30, 50]
 
   # Do the papers' ideas help L-SHADE and jSO? Run no form on CEC2014 except the one candidate that
   # notebooks/ideas.ipynb names: that suite is kept for its test.

@@ -49,6 +49,12 @@ def test_the_scores_of_inconclusive_claims(paper, rival, words):
     assert claim["verdict"] == "inconclusive"
 
 
+def test_the_scores_against_the_champions():
+    points = pd.read_csv(ROOT / "reports/baselines/table_score.csv", index_col="Algorithm")["score"]
+    assert f"L-SRTDE has {points['L-SRTDE']:.1f} points and L-SHADE {points.iloc[2]:.1f}" in README
+    assert f"the best proposal, {points.index[3]}, has {points.iloc[3]:.1f}" in README
+
+
 def test_the_best_form_of_an_idea():
     def table(name):
         return pd.read_csv(ROOT / f"reports/ideas/table_{name}.csv")

@@ -10,6 +10,11 @@ def study(full_study):
     return full_study("baselines")
 
 
+@pytest.fixture(scope="module")
+def contest(study):
+    return study.select(["champions", "proposals"], suite="cec2017").query("function != 'F2'")
+
+
 def test_l_srtde_agrees_with_its_authors_runs(study):
     verdicts = study.table("table_l_srtde").data["Verdict"]
     assert len(verdicts) == 17 and sum(verdicts == "agrees") >= 15
@@ -21,15 +26,19 @@ def test_the_champions_outscore_every_proposal(study):
     assert score["ranks"].idxmin() == "l-srtde" and "Left out" not in study.conclusion()
 
 
-def test_three_runs_put_jso_ahead_of_l_srtde(study):
-    runs = study.select(["champions", "proposals"], suite="cec2017")
-    runs = runs.query("function != 'F2' and dim <= 30")
+def test_one_function_makes_up_most_of_the_summed_errors(study, contest):
+    f30 = contest.query("function == 'F30' and dim == 50").groupby("algorithm")["error"].mean()
+    assert all(0.3 * f30 / study.table("table_score").data["errors"] > 0.8)
+
+
+def test_three_runs_put_jso_ahead_of_l_srtde_at_10_and_30_d(contest):
+    runs = contest.query("dim <= 30")
     f30 = runs.query("function == 'F30' and dim == 10 and algorithm in ['l-srtde', 'jso']")
     trapped = f30.query("error > 1e5")
     assert list(trapped["algorithm"]) == ["l-srtde"] * 3
     assert set(trapped["error"].round(-5)) == {8e5}
     assert set(f30.groupby("algorithm")["error"].median().round()) == {395}
-    assert study.table("table_score").data.index[0] == "jso"
+    assert stats.competition_score(runs, zero=1e-8).index[0] == "jso"
     assert stats.competition_score(runs.drop(trapped.index), zero=1e-8).index[0] == "l-srtde"
 
 
