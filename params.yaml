@@ -298,7 +298,7 @@ studies:
       champions:
         methods: [l-srtde, jso, l-shade]
         suites: [cec2017]
-        dims: [10, 30, 50]
+        dims: [10, 30, 50, 100]
       champions_2014:
         methods: [l-srtde, jso, l-shade]
         suites: [cec2014]

@@ -46,6 +46,6 @@ def test_the_champions_are_also_scored_in_the_dimensions_that_only_they_have(stu
     score = study.table("table_score_champions").data
     runs = study.select("champions", suite="cec2017").query("function != 'F2'")
     sums = runs.groupby(["algorithm", "dim", "function"])["error"].mean().unstack().sum(axis=1)
-    weighted = 0.1 * sums[:, 10] + 0.2 * sums[:, 30] + 0.3 * sums[:, 50]
+    weighted = 0.1 * sums[:, 10] + 0.2 * sums[:, 30] + 0.3 * sums[:, 50] + 0.4 * sums[:, 100]
     assert score["errors"].to_dict() == pytest.approx(weighted.to_dict())
     assert list(score.index) == ["l-srtde", "jso", "l-shade"]
