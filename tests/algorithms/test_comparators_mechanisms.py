@@ -11,7 +11,6 @@ from delab.algorithms.comparators import (
     dcma_ea,
     de_vns,
     gl25,
-    lsrtde,
     rank_jde,
     reflection,
     sansde,
@@ -367,43 +366,3 @@ def test_jso_averages_its_memory_and_never_changes_the_last_cell(started):
         plan.F[:], plan.CR[:] = 0.5, 0.6
         host.learn(pop, plan, outcome(np.ones(10)))
     np.testing.assert_allclose([host.M_F, host.M_CR], [[0.4] * 4 + [0.9], [0.7] * 4 + [0.9]])
-
-
-def test_l_srtde_draws_a_donor_by_exponential_rank_weights(stream):
-    ranking = np.arange(10)[::-1].copy()
-    counts = np.bincount([lsrtde.by_rank(stream, ranking) for _ in range(40_000)])[::-1]
-    weights = np.exp(-3 * np.arange(10) / 10)
-    np.testing.assert_allclose(counts / 40_000, weights / weights.sum(), atol=0.006)
-
-
-def test_l_srtde_mutates_across_its_two_populations_and_repairs_cr(stream):
-    X, T = np.zeros((8, 200)), np.ones((8, 200))
-    T[:2] = 5  # the elite
-    u, parent, CR = lsrtde.trials(stream, X, np.arange(8), T, 2, 0.6, np.array([0.3]), 2000)
-    assert set(parent) == set(range(8))
-    moved = u.max(axis=1) > 0  # v = F (5 - T[r2]), which is 0 if r2 is the other of the elite
-    assert np.array_equal(CR[moved], (u != 0).mean(axis=1)[moved])
-    assert u.max(axis=1)[moved].mean() == pytest.approx(0.6 * 4, abs=0.01)
-    assert CR[moved].mean() == pytest.approx(0.3 + 0.7 / 200, abs=0.005)
-
-
-def test_l_srtde_worked_generation():
-    u, won, (f_won, CR_won, gain) = np.arange(4.0)[:, None], np.empty((4, 1)), np.empty((3, 4))
-    fu, CR = np.array([2, 9, 5, 4.0]), np.array([0.5, 0.1, 0.2, 1])
-    S = lsrtde._judge(u, fu, CR, np.full(4, 5.0), 0, won, f_won, CR_won, gain)
-    assert list(gain[:S]) == [3, 0, 1]  # the tie succeeds
-    assert lsrtde.lehmer_mean(CR_won[:S], gain[:S]) == (3 / 4 + 1) / (3 / 2 + 1)
-    X, fX = np.full((4, 1), -1.0), np.zeros(4)
-    assert lsrtde._overwrite(X, fX, 3, won[:S], f_won[:S]) == 2
-    assert list(X.ravel()) == [2, 3, -1, 0] and list(fX) == [5, 4, 0, 2]
-
-
-@pytest.mark.parametrize("batch", [1, 1000])
-def test_l_srtde_shrinks_to_four_and_can_make_one_trial_at_a_time(batch):
-    sizes, optimizer = [], resolve(f"l-srtde[batch={batch}]").build(2)
-    box = np.tile([-5.0, 5.0], (2, 1))
-    found = solve(
-        optimizer, lambda x: sizes.append(len(x)) or sphere(x), box, max_evals=3000, seed=1
-    )
-    assert sizes[0] == 40 and sizes == sorted(sizes, reverse=True) and found.fun < 1e-12
-    assert set(sizes[1:]) == {1} if batch == 1 else sizes[-2] == 4

@@ -1,11 +1,15 @@
 """L-SRTDE: DE with two populations, whose F and greed follow the rate of success.
 
 V. Stanovov and E. Semenkin, IEEE Congress on Evolutionary Computation (2024). It follows their
-program, except that it makes a batch of trials at a time: `batch=1` is the program's order.
+program, in which each trial is judged before the next is made, so that a success can be a parent
+at once. Evaluating trials together is faster, and gives the same run as long as none of them reads
+a slot that another could overwrite. `order=batch` ignores that, and takes a whole generation.
 """
 
 import math
 from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +18,7 @@ from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Share, by_dim
 from delab.algorithms.population import improvement
 from delab.algorithms.streams import Stream, below, fill_words, normal, uniform
-from delab.arrays import Floats, Ints
+from delab.arrays import Bools, Floats, Ints
 from delab.jit import in_place, inline, kernel
 
 FINAL_SIZE = 4
@@ -26,7 +30,7 @@ class LSRTDE(Optimizer):
     np: Count = by_dim(lambda D: 20 * D)  # of each population, at first
     h: Count = 5
     elite: Share = 0.7  # the share of the top population that guides, when nothing succeeds
-    batch: Count = 1_000_000  # the most trials that are made before any is judged
+    order: Literal["sequential", "batch"] = "batch"
     min_np = FINAL_SIZE
 
     def search(self, run: Run) -> Search:
@@ -35,18 +39,21 @@ class LSRTDE(Optimizer):
         T, fT = _best(points, (yield points), self.np)  # the top population
         X, fX, slot = T.copy(), fT.copy(), 0  # the newest population, a ring of successes
         while True:
+            self.pop = SimpleNamespace(x=X, f=fX)  # for `minimize` to show
             N, ranking = len(X), fX.argsort(kind="stable")
             mean_F = 0.4 + 0.25 * math.tanh(5 * self.SR)
             P = max(2, int(self.elite * N * math.exp(-7 * self.SR)))
-            won, f_won, CR_won, gain, S = np.empty_like(X), *np.empty((3, N)), 0
-            for made in range(0, N, self.batch):
-                count = min(self.batch, N - made)
-                u, parent, CR = trials(run.stream, X, ranking, T, P, mean_F, self.M, count)
+            donors, F, crossed, CR = draws(run.stream, ranking, P, mean_F, self.M, run.dim)
+            won, (f_won, CR_won, gain) = np.empty_like(X), np.empty((3, N))
+            made = S = 0
+            while made < N:
+                end = _independent(donors, made, slot) if self.order == "sequential" else N
+                u = trials(X, T, donors, F, crossed, made, end)
                 if run.bounded:
                     _redraw_outside(run.stream, u, run.lower, run.upper)
                 fu = yield u
-                before, S = S, _judge(u, fu, CR, fX[parent], S, won, f_won, CR_won, gain)
-                slot = _overwrite(X, fX, slot, won[before:S], f_won[before:S])
+                S, slot = _judge(u, fu, donors, CR, made, X, fX, slot, S, won, f_won, CR_won, gain)
+                made = end
 
             self.SR = S / N
             size = int(self.np + (FINAL_SIZE - self.np) * run.progress)
@@ -78,16 +85,15 @@ def by_rank(stream: Stream, ranking: Ints) -> int:
 
 
 @kernel
-def trials(
-    stream: Stream, X: Floats, ranking: Ints, T: Floats, P: int, mean_F: float, M: Floats,
-    count: int,
-) -> tuple[Floats, Ints, Floats]:  # fmt: skip
-    """The trials, their parents' slots, and the share of each that is the mutant's."""
-    N, D = X.shape
-    u, parent, repaired_CR = np.empty((count, D)), np.empty(count, np.int64), np.empty(count)
-    draws = np.empty(D, np.uint32)
-    for i in range(count):
-        a = p = parent[i] = below(stream, N)
+def draws(
+    stream: Stream, ranking: Ints, P: int, mean_F: float, M: Floats, D: int
+) -> tuple[Ints, Floats, Bools, Floats]:
+    """For each trial: the slots a, p, r1 and r2, F, the mutant's coordinates, and their share."""
+    N = len(ranking)
+    donors, F, repaired_CR = np.empty((N, 4), np.int64), np.empty(N), np.empty(N)
+    crossed, words = np.empty((N, D), np.bool_), np.empty(D, np.uint32)
+    for i in range(N):
+        a = p = below(stream, N)
         while p == a:  # bare slot numbers are compared, even across the two populations
             p = below(stream, P)
         r1 = r2 = p
@@ -95,20 +101,43 @@ def trials(
             r1 = by_rank(stream, ranking)
         while r2 == p or r2 == r1:  # noqa: SIM109
             r2 = below(stream, N)
-        F = -1.0
-        while not 0 <= F <= 1:
-            F = normal(stream, mean_F, 0.02)
+        donors[i, 0], donors[i, 1], donors[i, 2], donors[i, 3] = a, p, r1, r2
+        F[i] = -1.0
+        while not 0 <= F[i] <= 1:
+            F[i] = normal(stream, mean_F, 0.02)
         CR = min(max(normal(stream, M[below(stream, len(M))], 0.05), 0.0), 1.0)
 
-        fill_words(stream, draws)
+        fill_words(stream, words)
         forced, taken = below(stream, D), 0
         for j in range(D):
-            v = X[a, j] + F * (T[p, j] - X[a, j]) + F * (X[r1, j] - T[r2, j])
-            crossed = (draws[j] < CR * 2.0**32) | (j == forced)
-            u[i, j] = v if crossed else X[a, j]
-            taken += crossed
+            crossed[i, j] = (words[j] < CR * 2.0**32) | (j == forced)
+            taken += crossed[i, j]
         repaired_CR[i] = taken / D
-    return u, parent, repaired_CR
+    return donors, F, crossed, repaired_CR
+
+
+@in_place
+def _independent(donors: Ints, first: int, slot: int) -> int:
+    """Where a batch must end: its first k trials can overwrite the k slots of X from `slot` on."""
+    N = len(donors)
+    for i in range(first, N):
+        a, r1 = donors[i, 0], donors[i, 2]
+        if min((a - slot) % N, (r1 - slot) % N) < i - first:
+            return i
+    return N
+
+
+@kernel
+def trials(
+    X: Floats, T: Floats, donors: Ints, F: Floats, crossed: Bools, first: int, end: int
+) -> Floats:
+    u = np.empty((end - first, X.shape[1]))
+    for i in range(first, end):
+        a, p, r1, r2, Fi = donors[i, 0], donors[i, 1], donors[i, 2], donors[i, 3], F[i]
+        for j in range(X.shape[1]):
+            v = X[a, j] + Fi * (T[p, j] - X[a, j]) + Fi * (X[r1, j] - T[r2, j])
+            u[i - first, j] = v if crossed[i, j] else X[a, j]
+    return u
 
 
 @in_place
@@ -121,28 +150,24 @@ def _redraw_outside(stream: Stream, u: Floats, lower: Floats, upper: Floats) -> 
 
 @in_place
 def _judge(
-    u: Floats, fu: Floats, CR: Floats, f_parent: Floats,
+    u: Floats, fu: Floats, donors: Ints, CR: Floats, first: int, X: Floats, fX: Floats, slot: int,
     S: int, won: Floats, f_won: Floats, CR_won: Floats, gain: Floats,
-) -> int:  # fmt: skip
-    """Add to the generation's S successes, and count them. A tie is one."""
+) -> tuple[int, int]:  # fmt: skip
+    """Add to the generation's S successes, of which a tie is one. The new S, and the next slot."""
+    before = S
     for i in range(len(u)):
-        if fu[i] <= f_parent[i] and fu[i] < np.inf:
-            f_won[S], CR_won[S], gain[S] = fu[i], CR[i], improvement(f_parent[i], fu[i])
+        f_parent = fX[donors[first + i, 0]]
+        if fu[i] <= f_parent and fu[i] < np.inf:
+            f_won[S], CR_won[S], gain[S] = fu[i], CR[first + i], improvement(f_parent, fu[i])
             for j in range(u.shape[1]):
                 won[S, j] = u[i, j]
             S += 1
-    return S
-
-
-@in_place
-def _overwrite(X: Floats, fX: Floats, slot: int, new: Floats, f_new: Floats) -> int:
-    """A success takes the ring's next slot, not its parent's."""
-    for i in range(len(new)):
-        fX[slot] = f_new[i]
+    for k in range(before, S):  # a success takes the ring's next slot, not its parent's
+        fX[slot] = f_won[k]
         for j in range(X.shape[1]):
-            X[slot, j] = new[i, j]
+            X[slot, j] = won[k, j]
         slot = (slot + 1) % len(X)
-    return slot
+    return S, slot
 
 
 @in_place
