@@ -118,6 +118,8 @@ def _execute(source: Path, params: Path, parameters: dict[str, Any], output: Pat
 
 def _kernel() -> dict[str, Any]:
     """This Python, whatever kernels the user has, on an encrypted channel if Jupyter offers one."""
+    import asyncio
+
     import zmq
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
@@ -127,6 +129,11 @@ def _kernel() -> dict[str, Any]:
             super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
             if self.has_trait("transport_encryption") and zmq.has("curve"):
                 self.transport_encryption = "auto"
+
+        async def shutdown_kernel(self, *args: Any, **options: Any) -> None:  # type: ignore[override]
+            # It begins with an interrupt, which a kernel still on its last reply logs as an error.
+            await asyncio.sleep(0.2)
+            await super().shutdown_kernel(*args, **options)
 
     return {"kernel_name": "python3", "kernel_manager_class": ThisPython}
 
