@@ -291,7 +291,7 @@ def test_workers_are_other_processes_and_their_failures_arrive():
         run(crashes, **options)
 
 
-@pytest.mark.parametrize("method", ["jade[np=20]", "cma-es"])
+@pytest.mark.parametrize("method", ["jade[np=20]", "cma-es", "l-srtde"])
 def test_the_callback_sees_each_generation_and_cannot_change_it(method):
     seen = []
 
@@ -319,6 +319,12 @@ def test_the_older_callback_gets_scipys_convergence(callback):
     result = run(lambda x: sphere(x) + 1, callback=callback, max_evals=20_000)
     energies = result.population_energies
     assert "callback" in result.message and energies.std() < 0.01 * energies.mean()
+
+
+@pytest.mark.parametrize("method", ["gl-25", "l-srtde[order=sequential]"])
+def test_a_batch_of_one_point_is_no_sign_of_convergence(method):
+    options = {"callback": lambda xk, convergence: convergence > 1, "max_evals": 5000}
+    assert run(lambda x: sphere(x) + 1, method=method, **options).fun < 1.01
 
 
 def test_a_callback_that_can_take_one_argument_gets_the_result():

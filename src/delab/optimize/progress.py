@@ -84,6 +84,8 @@ class Progress:
 
 def _convergence(values: Floats) -> float:
     """SciPy's measure, at its default tolerance: it would stop above 1."""
+    if len(values) < 2:  # one point has no spread, wherever it is
+        return 0.0
     tiny = np.finfo(float).eps
     with np.errstate(all="ignore"):
         spread = values.std() / (abs(values.mean()) + tiny)
