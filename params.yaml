@@ -307,6 +307,10 @@ studies:
         methods: [cobide, cpi-jade, jadeep, edev, acm-shade]
         suites: [cec2017]
         dims: [10, 30, 50]
+      batch_form: # L-SRTDE with a whole generation of trials at a time
+        methods: ["l-srtde[order=batch]"]
+        suites: [cec2017]
+        dims: [10, 30, 50, 100]
 
   # Do the papers' ideas help L-SHADE and jSO? Run no form on CEC2014 except the one candidate that
   # notebooks/ideas.ipynb names: that suite is kept for its test.
@@ -382,7 +386,12 @@ studies:
         suites: [cec2017]
         dims: [30, 50]
       confirmation: # the candidate, then its rivals
-        methods: ["jso+ep[alpha_max=0,until=0.6]", jso, l-srtde]
+        methods: ["jso+ep[alpha_max=0,until=0.6]", jso, "l-srtde[order=batch]"]
+        suites: [cec2014]
+        dims: [30, 50]
+        runs: 51
+      champion: # in its program's order; it is no part of the test
+        methods: [l-srtde]
         suites: [cec2014]
         dims: [30, 50]
         runs: 51

@@ -321,7 +321,7 @@ def test_the_older_callback_gets_scipys_convergence(callback):
     assert "callback" in result.message and energies.std() < 0.01 * energies.mean()
 
 
-@pytest.mark.parametrize("method", ["gl-25", "l-srtde[order=sequential]"])
+@pytest.mark.parametrize("method", ["gl-25", "l-srtde"])
 def test_a_batch_of_one_point_is_no_sign_of_convergence(method):
     options = {"callback": lambda xk, convergence: convergence > 1, "max_evals": 5000}
     assert run(lambda x: sphere(x) + 1, method=method, **options).fun < 1.01

@@ -60,8 +60,9 @@ def test_the_best_form_of_an_idea():
         return pd.read_csv(ROOT / f"reports/ideas/table_{name}.csv")
 
     tried = pd.concat([table("effects"), table("ranking")])
-    host, champion = table("confirmation").itertuples()
+    host, _ = table("confirmation").itertuples()
+    champion = table("confirmation_classes").query("rival == 'l-srtde' and kind == 'all'")
     assert f"The best of {tried['algorithm'].nunique()} forms" in README
     duels = f"wins {host.a:.0%} of its duels with jSO (p = {host.p_holm:.2g})"
-    assert f"{duels} and {champion.a:.0%} with L-SRTDE" in README
+    assert f"{duels} and {champion['a'].mean():.0%} with L-SRTDE" in README
     assert host.algorithm.startswith("jso+ep[alpha_max=0,") and host.outcome != "better"

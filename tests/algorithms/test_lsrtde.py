@@ -88,17 +88,17 @@ def batches(optimizer, dim, seed):
     return seen
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=15)
 @given(st.integers(4, 150), st.integers(1, 7), st.integers(0, 99))
-@pytest.mark.parametrize("order", ["sequential", "batch"])
-def test_it_evaluates_the_very_points_of_the_plain_version(order, size, dim, seed):
-    ours = batches(resolve(f"l-srtde[np={size},order={order}]").build(dim), dim, seed)
-    plain = batches(Plain(size, frozen=order == "batch"), dim, seed)
+@pytest.mark.parametrize(("method", "frozen"), [("l-srtde", False), ("l-srtde[order=batch]", True)])
+def test_it_evaluates_the_very_points_of_the_plain_version(method, frozen, size, dim, seed):
+    ours = batches(resolve(method, {"np": size}).build(dim), dim, seed)
+    plain = batches(Plain(size, frozen), dim, seed)
     assert np.array_equal(np.vstack(ours), np.vstack(plain))
 
 
 def test_the_programs_order_still_evaluates_many_trials_together():
-    sizes = list(map(len, batches(resolve("l-srtde[np=600,order=sequential]").build(3), 3, 1)))
+    sizes = list(map(len, batches(resolve("l-srtde[np=600]").build(3), 3, 1)))
     assert sum(sizes[1:]) / len(sizes[1:]) > 10
 
 

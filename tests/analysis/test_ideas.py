@@ -12,6 +12,7 @@ from delab.reporting.cells import Notebook
 
 PARAMS = Path(__file__).parents[2] / "params.yaml"
 CANDIDATE = "jso+ep[alpha_max=0,until=0.6]"
+BATCH = "l-srtde[order=batch]"
 
 
 def planted(synthetic, methods, error, suite="cec2017", dims=(30,), **how):
@@ -142,16 +143,18 @@ def test_the_rule_picks_the_one_form_that_ran_on_cec2014(study):
     ranking, finalists = overall(study, "table_ranking"), overall(study, "table_finalists")
     assert set(ranking.index[:3]) == set(finalists.index)
     assert ranking.index[0] == finalists.index[0] == CANDIDATE
-    assert set(study.select(suite="cec2014")["algorithm"]) == {CANDIDATE, "jso", "l-srtde"}
+    assert set(study.select(suite="cec2014")["algorithm"]) == {CANDIDATE, "jso", BATCH, "l-srtde"}
 
 
 def test_the_candidate_is_not_confirmed(study):
     tests = study.table("table_confirmation").data.set_index("rival")
     assert set(tests["outcome"]) == {"no significant difference"}
-    assert tests.loc["l-srtde", "a"] < 0.5
+    assert list(tests.index) == ["jso", BATCH] and tests.loc[BATCH, "a"] < 0.5
     classes = study.table("table_confirmation_classes").data
     gains = classes.query("rival == 'jso' and kind != 'all' and a > 0.5")
     assert list(gains["kind"]) == ["multimodal"] * 2
+    a = classes.query("rival == 'l-srtde' and kind == 'all'")["a"].mean()
+    assert a < 0.5 and f"Against L-SRTDE itself it has {a:.2f} [" in study.conclusion()
 
 
 def test_scipy_gives_the_same_verdict_on_the_stored_runs(study):

@@ -20,6 +20,14 @@ def test_l_srtde_agrees_with_its_authors_runs(study):
     assert len(verdicts) == 17 and sum(verdicts == "agrees") >= 15
 
 
+def test_the_batch_form_is_the_weaker_and_stays_out_of_the_contest(study):
+    cells = study.table("table_batch_form").data
+    assert set(cells["algorithm"]) == {"l-srtde[order=batch]"} and len(cells) == 4 * 29
+    assert set(cells["mark"]) == {"same", "worse"}
+    assert cells["algorithm"].iloc[0] not in set(study.table("table_cec2017_10d").data["algorithm"])
+    assert "Left out" not in study.findings["batch_form"]
+
+
 def test_the_champions_outscore_every_proposal(study):
     score = study.table("table_score").data
     assert list(score["experiment"]) == ["champions"] * 3 + ["proposals"] * 5
@@ -31,11 +39,11 @@ def test_one_function_makes_up_most_of_the_summed_errors(study, contest):
     assert all(0.3 * f30 / study.table("table_score").data["errors"] > 0.8)
 
 
-def test_three_runs_put_jso_ahead_of_l_srtde_at_10_and_30_d(contest):
+def test_four_runs_put_jso_ahead_of_l_srtde_at_10_and_30_d(contest):
     runs = contest.query("dim <= 30")
     f30 = runs.query("function == 'F30' and dim == 10 and algorithm in ['l-srtde', 'jso']")
     trapped = f30.query("error > 1e5")
-    assert list(trapped["algorithm"]) == ["l-srtde"] * 3
+    assert list(trapped["algorithm"]) == ["l-srtde"] * 4
     assert set(trapped["error"].round(-5)) == {8e5}
     assert set(f30.groupby("algorithm")["error"].median().round()) == {395}
     assert stats.competition_score(runs, zero=1e-8).index[0] == "jso"

@@ -24,13 +24,13 @@ from delab.jit import in_place, inline, kernel
 FINAL_SIZE = 4
 
 
-@register("l-srtde", "L-SRTDE")
+@register("l-srtde", "L-SRTDE", order="sequential")
 @dataclass
 class LSRTDE(Optimizer):
     np: Count = by_dim(lambda D: 20 * D)  # of each population, at first
     h: Count = 5
     elite: Share = 0.7  # the share of the top population that guides, when nothing succeeds
-    order: Literal["sequential", "batch"] = "batch"
+    order: Literal["sequential", "batch"] = "batch"  # `register` gives the id's own default
     min_np = FINAL_SIZE
 
     def search(self, run: Run) -> Search:
