@@ -3,6 +3,7 @@
 import pytest
 
 from delab.analysis import stats
+from delab.reporting.cells import Notebook
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +27,11 @@ def test_the_batch_form_is_the_weaker_and_stays_out_of_the_contest(study):
     assert set(cells["mark"]) == {"same", "worse"}
     assert cells["algorithm"].iloc[0] not in set(study.table("table_cec2017_10d").data["algorithm"])
     assert "Left out" not in study.findings["batch_form"]
+
+
+def test_too_few_runs_do_not_pass_for_no_difference(study):
+    few = Notebook("baselines", study.params, table=study.runs.query("run <= 3"))
+    assert "| 10 | too few runs | too few runs |" in few.item("table_batch_form").markdown()
 
 
 def test_the_champions_outscore_every_proposal(study):
