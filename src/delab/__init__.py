@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from delab.algorithms.loop import Optimizer
     from delab.algorithms.methods import register
     from delab.algorithms.variant import Plan, Variant
+    from delab.errors import DelabError
     from delab.execution.experiment import run_experiment
     from delab.optimize import minimize
     from delab.problems import problem
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from delab.studies.loading import load_runs
 
 __all__ = [
+    "DelabError",
     "Optimizer",
     "Plan",
     "Variant",
@@ -32,6 +34,7 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once and `minimize` needs no pandas.
 _HOMES = {
+    "DelabError": "errors",
     "Optimizer": "algorithms.loop",
     "Plan": "algorithms.variant",
     "Variant": "algorithms.variant",
