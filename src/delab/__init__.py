@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from delab.algorithms.methods import register
     from delab.algorithms.variant import Plan, Variant
     from delab.errors import DelabError
+    from delab.exchange.results import read_results
     from delab.execution.experiment import run_experiment
     from delab.optimize import minimize
     from delab.problems import problem
     from delab.problems.own import register_problem
-    from delab.store.results import read_results
     from delab.studies.loading import load_runs
 
 __all__ = [
@@ -41,7 +41,7 @@ _HOMES = {
     "load_runs": "studies.loading",
     "minimize": "optimize",
     "problem": "problems",
-    "read_results": "store.results",
+    "read_results": "exchange.results",
     "register": "algorithms.methods",
     "register_problem": "problems.own",
     "run_experiment": "execution.experiment",

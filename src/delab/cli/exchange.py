@@ -3,9 +3,10 @@
 from argparse import Namespace
 
 from delab.cli.common import open_project
-from delab.store import export as exporting
+from delab.errors import DelabError
+from delab.exchange import export as exporting
+from delab.exchange.results import read_results
 from delab.store.imported import Imported
-from delab.store.results import read_results
 from delab.store.tidy import as_frame
 from delab.studies.imports import is_method
 from delab.studies.loading import current_table
@@ -15,7 +16,7 @@ from delab.studies.project import Project
 def take_in(args: Namespace) -> None:
     target = Imported(Project(args.params).root, args.id.lower())
     if is_method(target.name):
-        raise ValueError(f"the id {target.name} is taken by a method; try {target.name}-authors")
+        raise DelabError(f"the id {target.name} is taken by a method; try {target.name}-authors")
     options = {
         name: getattr(args, name) for name in ("numbering", "max_evals", "bias", "algorithm")
     }

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from filelock import FileLock
 
+from delab.errors import DelabError
 from delab.files import write_atomically
 from delab.store import folder
 from delab.store.cell import Cell
@@ -36,7 +37,7 @@ class Imported:
 
     def __init__(self, root: Path, name: str) -> None:
         if not re.fullmatch(_ID, name):
-            raise ValueError(f"the id {name!r} must be a letter, then up to 63 of a-z 0-9 _ . + -")
+            raise DelabError(f"the id {name!r} must be a letter, then up to 63 of a-z 0-9 _ . + -")
         self.name, self.file = name, root / "data" / "imported" / f"{name}.parquet"
 
     @classmethod
@@ -50,11 +51,11 @@ class Imported:
             table = pq.ParquetFile(self.file, page_checksum_verification=True).read()
             version = int(table.schema.metadata[b"delab_imported"])
         except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
-            raise ValueError(
+            raise DelabError(
                 f"{self.file} is damaged: restore it, or delete and import it"
             ) from None
         if version > FORMAT:
-            raise ValueError(f"{self.file} is in format {version}, not {FORMAT}: upgrade delab")
+            raise DelabError(f"{self.file} is in format {version}, not {FORMAT}: upgrade delab")
         return table.cast(SCHEMA)
 
     @property
@@ -76,7 +77,7 @@ class Imported:
             suite, dims = runs["suite"].iloc[0], runs["dim"].unique().tolist()
             kept = old.filter((pc.field("suite") != suite) | ~pc.field("dim").isin(dims))
             if len(kept) < len(old) and not overwrite:
-                raise ValueError(
+                raise DelabError(
                     f"{self.name} already has runs on {suite} at D = {dims[0]}; "
                     "choose another id, or pass --overwrite"
                 )
@@ -102,15 +103,15 @@ class Imported:
             has = ", ".join(f"{suite} D={dim}" for suite, dim in dict.fromkeys(pairs))
             if len(alike):
                 has = f"functions: [{', '.join(alike['function'].unique().to_pylist())}]"
-            raise ValueError(f"the imported {self.name} has no runs on {cell.problem}, only {has}")
+            raise DelabError(f"the imported {self.name} has no runs on {cell.problem}, only {has}")
         if (budget := runs["max_evals"][0].as_py()) != job.max_evals:
-            raise ValueError(
+            raise DelabError(
                 f"the imported {self.name} had a budget of {budget:,} evaluations, so it cannot "
                 f"be compared at max_evals = {job.max_evals:,}"
             )
         steps = np.diff(runs["error"].to_numpy())
         if cell.runs < len(runs) and abs(np.sign(steps).sum()) == np.count_nonzero(steps) >= 8:
-            raise ValueError(
+            raise DelabError(
                 f"the runs of the imported {self.name} are sorted by their error, so the first "
                 f"{cell.runs} are no fair sample; ask for all {len(runs)}"
             )

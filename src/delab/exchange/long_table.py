@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from delab.store.competition import never_rises
-from delab.store.sheets import NUMBER, SUMMARY, numbers, read_lines, split
+from delab.errors import DelabError
+from delab.exchange.competition import never_rises
+from delab.exchange.sheets import NUMBER, SUMMARY, numbers, read_lines, split
 
 _SPELLINGS = {
     "function": "function func problem fid",
@@ -40,7 +41,7 @@ def _table(file: Path) -> pd.DataFrame:
     """The known columns as text, by line number."""
     start, line, columns = header(file) or (0, "", [])
     if twice := [name for name in columns if name and columns.count(name) > 1]:
-        raise ValueError(f"two columns give the {twice[0]}")
+        raise DelabError(f"two columns give the {twice[0]}")
     rows, kept = split(read_lines(file), line), {}
     for number, cells in rows.items():
         filled = list(filter(None, cells))
@@ -48,7 +49,7 @@ def _table(file: Path) -> pd.DataFrame:
         if number <= start or cells == rows.get(start) or note or SUMMARY.fullmatch(filled[0]):
             continue
         if len(cells) > len(columns):
-            raise ValueError(f"line {number} has {len(cells)} cells, and the header {len(columns)}")
+            raise DelabError(f"line {number} has {len(cells)} cells, and the header {len(columns)}")
         kept[number] = cells + [""] * (len(columns) - len(cells))
     table = pd.DataFrame(list(kept.values()), list(kept), columns, dtype=object)
     return table.drop(columns="", errors="ignore")
@@ -57,12 +58,12 @@ def _table(file: Path) -> pd.DataFrame:
 def _numeric(column: pd.Series) -> pd.Series:
     for number, cell in column.items():
         if not NUMBER.fullmatch(cell) or "nan" in cell.lower():
-            raise ValueError(f"line {number} has {cell[:40]!r} for the {column.name}")
+            raise DelabError(f"line {number} has {cell[:40]!r} for the {column.name}")
     if column.name in ("evaluations", "max_evals"):  # whole, so 300.000 and 300,000 are clear
         column = column.str.replace(r"(?<!\d{4})[.,](?=\d{3}(?:[.,]|$))", "", regex=True)
     values = pd.Series(numbers(column.tolist()), column.index)
     if column.name != "error" and len(odd := column[(values % 1 != 0) | (values < 0)]):
-        raise ValueError(f"line {odd.index[0]} has {odd.iloc[0]!r} for the {column.name}")
+        raise DelabError(f"line {odd.index[0]} has {odd.iloc[0]!r} for the {column.name}")
     return values
 
 
@@ -80,18 +81,18 @@ def read_long(file: Path, suite: str, dim: int | None, algorithm: str | None) ->
                     exact if exact.any() else table[name].map(_plain) == _plain(str(value))
                 ]
             if table.empty and there:
-                raise ValueError(f"no row has the {name} {value}; there are {there}")
+                raise DelabError(f"no row has the {name} {value}; there are {there}")
     if "algorithm" in table and len(names := table["algorithm"].unique()) > 1:
-        raise ValueError(f"it holds {', '.join(names[:20])}; choose one with the option algorithm")
+        raise DelabError(f"it holds {', '.join(names[:20])}; choose one with the option algorithm")
     if table.empty:
-        raise ValueError("it holds no runs")
+        raise DelabError("it holds no runs")
     table["run"] = table["run"].str.replace(r"(?i)^run\W*", "", regex=True)
     table["function"] = table["function"].str.lower().str.replace(r"^f?0*(?=\d)", "", regex=True)
     for name in {"run", "error", "evaluations", "max_evals"} & set(table):
         table[name] = _numeric(table[name])
     keys = [name for name in ("function", "run", "evaluations") if name in table]
     if len(twice := table[table.duplicated(keys)]):
-        raise ValueError(
+        raise DelabError(
             f"line {twice.index[0]} repeats the {' and '.join(keys)} of an earlier one"
         )
     table = table.sort_values(keys)
@@ -102,5 +103,5 @@ def read_long(file: Path, suite: str, dim: int | None, algorithm: str | None) ->
             runs[name] = pd.Series(np.split(table[column].to_numpy(), starts[1:]), runs.index)
     for number, trace in runs["trace"].items():
         if len(trace) > 1 and not never_rises(trace):
-            raise ValueError(f"the error rises in the run that begins on line {number}")
+            raise DelabError(f"the error rises in the run that begins on line {number}")
     return runs

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from delab import problem, read_results
+from delab.exchange import competition, results
 from delab.problems import suite
-from delab.store import competition, results
 
 REAL = Path(__file__).parents[3] / "shared" / "results"
 SETS = "jso ebowithcmar idebestnsize mos des l-shade ferde b3e3pbest pvade rde l-srtde"

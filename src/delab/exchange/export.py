@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from delab.errors import DelabError
+from delab.exchange.competition import THOUSANDTHS, ZERO
 from delab.files import write_atomically
 from delab.problems import suite
-from delab.store.competition import THOUSANDTHS, ZERO
 
 Files = Iterator[tuple[str, str]]  # a relative path, and its text
 _PROBLEM = ["suite", "function", "dim"]
@@ -128,7 +129,7 @@ def export(runs: pd.DataFrame, form: str, folder: Path, overwrite: bool) -> tupl
     files = {folder / name: text.encode() for name, text in write(runs)}
     for file, content in files.items():
         if not overwrite and file.exists() and file.read_bytes() != content:
-            raise ValueError(f"{file} exists; choose another --output, or pass --overwrite")
+            raise DelabError(f"{file} exists; choose another --output, or pass --overwrite")
     for file, content in files.items():
         write_atomically(file, content)
     return len(runs), len(files)

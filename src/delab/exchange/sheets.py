@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 Rows = dict[int, list[str]]  # the cells of each line that has any, by its number
 
@@ -52,7 +53,7 @@ def split(lines: Sequence[str], sample: str) -> Rows:
         try:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
-            raise ValueError(f"line {number} cannot be read: {error}") from None
+            raise DelabError(f"line {number} cannot be read: {error}") from None
         cells = [cell.strip(" \t',“”") for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
@@ -70,10 +71,10 @@ def numbers(cells: Sequence[str]) -> Floats:
     commas = [cell for cell in cells if "," in cell]
     if decimal := next((cell for cell in commas if not _BY_COMMAS.fullmatch(cell)), None):
         if point := next((c for c in cells if "." in c and not _BY_POINTS.fullmatch(c)), None):
-            raise ValueError(f"{decimal} and {point} have different decimal marks")
+            raise DelabError(f"{decimal} and {point} have different decimal marks")
         cells = [cell.replace(".", "").replace(",", ".") for cell in cells]
     elif commas and not any("." in cell for cell in cells):
-        raise ValueError(f"the comma in {commas[0]} may mark decimals or thousands; use points")
+        raise DelabError(f"the comma in {commas[0]} may mark decimals or thousands; use points")
     return np.array([float(cell.replace(",", "").lower().replace("d", "e")) for cell in cells])
 
 
@@ -115,13 +116,13 @@ def read_matrix(file: Path) -> tuple[Floats, list[Floats]]:
         elif 2 * count > max(len(cells), width / 2) or (block and count == len(cells)):
             odd = cells[-tails[n] - 1] if tails[n] < count else None
             found = f"{tails[n]} numbers, not {width}" if odd is None else f"{odd!r} for a number"
-            raise ValueError(f"line {n} has {found}")
+            raise DelabError(f"line {n} has {found}")
         elif block and len(cells) == len(block[0]):
-            raise ValueError(f"line {n} has {cells[-tails[n] - 1][:40]!r} for a number")
+            raise DelabError(f"line {n} has {cells[-tails[n] - 1][:40]!r} for a number")
         elif not block:
             header = cells[-width:]
     if not block:
-        raise ValueError("it holds no table of numbers")
+        raise DelabError("it holds no table of numbers")
     matrix = numbers([cell for cells in block for cell in cells[-width:]]).reshape(-1, width)
     if len(header) == width > 1:
         matrix = matrix[:, [not SUMMARY.fullmatch(name) for name in header]]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from delab.arrays import Floats
+from delab.errors import DelabError
+from delab.exchange.sheets import read_matrix
 from delab.problems import Suite
-from delab.store.sheets import read_matrix
 
 ZERO = 1e-8  # the competitions count smaller errors as 0
 MAX_MAT_NUMBERS = 1_000_000  # in one file, whose size says little, as it is compressed
@@ -50,7 +51,7 @@ def _named(files: list[Path], family: Suite, dim: int) -> list[tuple[int, Path]]
     valid = [r for r in readings if all(d in family.dims for _, d, _ in r)]
     found = [chosen for r in valid if (chosen := [(f, file) for f, d, file in r if d == dim])]
     if len(found) == 2 and found[0] != found[1]:
-        raise ValueError(
+        raise DelabError(
             f"{files[0].name} may name the function or the dimension first; "
             "rename the files as in name_F10_D30.txt"
         )
@@ -67,13 +68,13 @@ def _read(file: Path) -> tuple[Floats, list[Floats]]:
             shapes = {n: np.prod(s) for n, s, kind in whosmat(file) if kind in ("double", "single")}
             names = [name for name, size in shapes.items() if size > 1]
             if len(names) != 1 or shapes[names[0]] > MAX_MAT_NUMBERS:
-                raise ValueError(f"expected one matrix of at most {MAX_MAT_NUMBERS:,} numbers")
+                raise DelabError(f"expected one matrix of at most {MAX_MAT_NUMBERS:,} numbers")
             matrix = loadmat(file, variable_names=names)[names[0]].astype(float)
             return matrix.reshape(len(matrix), -1), []
         except Exception as error:  # SciPy raises many kinds for a damaged file
-            raise ValueError(f"it is no MATLAB 5 file of results: {error}") from None
+            raise DelabError(f"it is no MATLAB 5 file of results: {error}") from None
     except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from None
+        raise DelabError(f"{file.name}: {error}") from None
 
 
 def never_rises(errors: Floats) -> bool:
@@ -114,16 +115,16 @@ def _runs(files: list[tuple[int, Path]]) -> list[tuple[int, Path, Records]]:
     for _, file in files:
         matrix, labels = _read(file)
         if np.isnan(matrix).any():
-            raise ValueError(f"{file.name} has NaN for an error")
+            raise DelabError(f"{file.name} has NaN for an error")
         holds = f"{file.name} holds {matrix.shape[0]} × {matrix.shape[1]} numbers"
         if shape and matrix.shape != shape:
-            raise ValueError(f"{holds}, but {files[0][1].name} holds {shape[0]} × {shape[1]}")
+            raise DelabError(f"{holds}, but {files[0][1].name} holds {shape[0]} × {shape[1]}")
         layouts = _layouts(matrix, labels)
         shared = {
             n: [*shared.get(n, []), r] for n, r in layouts.items() if not shape or n in shared
         }
         if not shared:
-            raise ValueError(
+            raise DelabError(
                 f"{holds} that fit no layout{' of the other files' * bool(layouts)}: expected "
                 "runs of 11, 14, 1,000 or 1,001 checkpoints, over which the error never rises"
             )
@@ -132,7 +133,7 @@ def _runs(files: list[tuple[int, Path]]) -> list[tuple[int, Path, Records]]:
     for other, runs in others:
         finals = ([each.errors[:, -1].tolist() for each in reading] for reading in (chosen, runs))
         if other != "final errors" and next(finals) != next(finals):
-            raise ValueError(f"the layout is ambiguous: both '{name}' and '{other}' fit")
+            raise DelabError(f"the layout is ambiguous: both '{name}' and '{other}' fit")
     return [(*file, runs) for file, runs in zip(files, chosen, strict=True)]
 
 
@@ -154,5 +155,5 @@ def read_set(files: list[Path], family: Suite, dim: int) -> dict[int, Records]:
     for number, file, runs in found:
         first, same = kept.setdefault(number, (file, runs))
         if not np.array_equal(same.errors, runs.errors):
-            raise ValueError(f"{first.name} and {file.name} both seem to be F{number}, and differ")
+            raise DelabError(f"{first.name} and {file.name} both seem to be F{number}, and differ")
     return {number: runs for number, (_, runs) in sorted(kept.items())}

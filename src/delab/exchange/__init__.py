@@ -1,0 +1,1 @@
+"""Others' results in, and ours out."""
