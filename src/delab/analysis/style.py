@@ -1,8 +1,9 @@
 """The look of every figure, and the colour, dashes and marker of each algorithm."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
+from itertools import chain, count
 from typing import Any
 
 import matplotlib.style
@@ -14,27 +15,9 @@ BLUE, GREEN, ORANGE, WINE, SKY = "#0072B2", "#009E73", "#E69F00", "#882255", "#5
 RED, BLACK, PINK, INDIGO, OLIVE = "#D55E00", "#000000", "#CC79A7", "#332288", "#999933"
 PALETTE = [BLUE, GREEN, ORANGE, WINE, SKY, RED, BLACK, PINK, INDIGO, OLIVE]
 
-# A host's place gives its colour, and its row the marker. The order keeps apart the colours of
-# algorithms that a paper draws together.
-_HOSTS = {
-    "o": "jade jde sade de/current-to-best/1/bin de/rand/1/bin mpede cobide code shade epsde",
-    "s": "clpso edev l-shade cma-es gl-25 dcma-ea de/best/2/bin jso saepsde sansde",
-    "^": "de-vns spi-jade jade/eig cojade aepd-jade cobide-1 rank-jde sinde cobide-2 l-srtde",
-    "D": "de/best/1/bin de/rand/2/bin de/current-to-rand/1 de/current-to-best/2/bin "
-    "de/current-to-rand/1/bin de/current-to-rand/2/bin",
-    "d": "de/rand/1/exp de/rand/2/exp de/best/1/exp de/best/2/exp de/current-to-best/1/exp "
-    "de/current-to-best/2/exp de/current-to-rand/1/exp de/current-to-rand/2/exp",
-    "H": "jso+cov jso+cpi jso+ep jso+acm l-shade+cov",
-}
-_PLACES = {
-    host: (place, marker)
-    for marker, hosts in _HOSTS.items()
-    for place, host in enumerate(hosts.split())
-}
-# A framework moves its host's colour along the palette and adds its dashes.
-_FRAMEWORKS = {"cpi": (5, (4, 1.5)), "ep": (3, (6, 1, 1, 1)), "cm": (2, (1, 1)), "acm": (1, (8, 2))}
-_ALIASES = {"jadeep": "ep-jade", "de/rand/1/ep": "ep-de/rand/1/bin"}
-_OTHER_MARKERS = "vPX*<>ph"
+_MARKERS = "os^DvPX<>ph*"
+_DASHES = [(4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (2, 2.5), (4, 1, 1, 1, 1, 1)]
+_MOST_OF_ONE_COLOUR = 3
 
 
 def use_theme() -> None:
@@ -67,33 +50,58 @@ def _theme() -> list[Any]:
     return ["default", *seaborn, ours]
 
 
-def styles(algorithms: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Keyword arguments of `Axes.plot` for the algorithms of one figure, all different.
+def styles(
+    algorithms: Iterable[str], groups: Iterable[Iterable[str]] | None = None
+) -> dict[str, dict[str, Any]]:
+    """Keyword arguments of `Axes.plot` for the algorithms of one figure, all different in grey.
 
-    A built-in id looks the same in every figure. Any other, such as a user's algorithm or a point
-    of a sweep, keeps the colour that its name hashes to unless the figure already uses it.
+    An id that contains another is its variant, and has its marker, hollow, on a dashed line. Among
+    other algorithms it has its colour too. `groups` are the ids that share a panel, by default all.
     """
-    found = {algorithm: _built_in(algorithm) for algorithm in algorithms}
-    used = [style["color"] for style in found.values() if style]
-    for algorithm in [a for a, style in found.items() if not style]:
-        start = zlib.crc32(algorithm.encode()) % len(PALETTE)
-        colour = min(PALETTE[start:] + PALETTE[:start], key=used.count)
-        repeat, marker = divmod(used.count(colour), len(_OTHER_MARKERS))
-        dashes = (0, (2 * repeat, 1)) if repeat else "-"
-        found[algorithm] = {"color": colour, "linestyle": dashes, "marker": _OTHER_MARKERS[marker]}
-        used.append(colour)
+    families = _families(list(dict.fromkeys(algorithms)))
+    panels = [set(group) for group in groups or [chain(*families)]]
+    found: dict[str, dict[str, Any]] = {}
+    for family in families:
+        beside = set(family).union(*(panel for panel in panels if panel & set(family)))
+        alone = beside == set(family)
+        seed = zlib.crc32(_name(family[0]).encode(errors="replace"))  # alike from figure to figure
+        for i, algorithm in enumerate(family):
+            near = [look for other, look in found.items() if other in beside]
+            look = {
+                "color": _least_used(PALETTE, seed + i, [each["color"] for each in near]),
+                "marker": _least_used(_MARKERS, seed // 16, [each["marker"] for each in near]),
+            }
+            if i and len(family) <= _MOST_OF_ONE_COLOUR and not alone:
+                look["color"] = found[family[0]]["color"]
+            if i and (len(family) <= _MOST_OF_ONE_COLOUR or not alone):
+                look["marker"] = found[family[0]]["marker"]
+            taken = [each["linestyle"] for each in near if each["marker"] == look["marker"]]
+            line = next(free for n in count(i) if (free := dashes(n)) not in taken)
+            found[algorithm] = look | {"linestyle": line, "fillstyle": "none" if i else "full"}
     return found
 
 
-def _built_in(algorithm: str) -> dict[str, Any]:
-    host, shift = algorithm, 0
-    dashes: tuple[float, ...] = ()
-    while (host := _ALIASES.get(host, host)) not in _PLACES:
-        prefix, _, host = host.partition("-")
-        if prefix not in _FRAMEWORKS:
-            return {}
-        shift += _FRAMEWORKS[prefix][0]
-        dashes += _FRAMEWORKS[prefix][1]
-    place, marker = _PLACES[host]
-    colour = PALETTE[(place + shift) % len(PALETTE)]
-    return {"color": colour, "linestyle": (0, dashes) if dashes else "-", "marker": marker}
+def dashes(number: int) -> Any:
+    """A line style for each number, solid for 0."""
+    longer, which = divmod(number - 1, len(_DASHES))
+    first, *rest = _DASHES[which]
+    return (0, (first + 5 * longer, *rest)) if number else "-"
+
+
+def _name(algorithm: str) -> str:
+    return algorithm.partition("[")[0]
+
+
+def _families(algorithms: list[str]) -> list[list[str]]:
+    """Each base algorithm followed by its variants. The bases are in alphabetical order."""
+    families: dict[str, list[str]] = {}
+    for algorithm in sorted(algorithms, key=lambda each: (len(_name(each)), "[" in each)):
+        name = _name(algorithm)
+        bases = (base for base in families if len(base) > 2 and base in name)
+        families.setdefault(next(bases, name), []).append(algorithm)
+    return [families[base] for base in sorted(families)]
+
+
+def _least_used(choices: Sequence[str], start: int, used: list[str]) -> str:
+    start %= len(choices)
+    return min([*choices[start:], *choices[:start]], key=used.count)

@@ -38,12 +38,13 @@ def sensitivity(
     if y is not None:
         return heat_map(runs, x=x, y=y, zero=zero, **layout)
     figure, problems = problem_panels(runs, **layout)
+    forms = runs[["algorithm", "grid"]].drop_duplicates()
+    style = styles(map(_less_grid, forms["algorithm"], forms["grid"]))
     for ax, problem in problems:
         if _say_if_solved(ax, problem, zero):
             continue
         places, ticks = _places(problem, x)
         swept = pd.Series(map(_less_grid, problem["algorithm"], problem["grid"]), problem.index)
-        style = styles(swept.unique())
         for algorithm, part in problem[places.notna()].groupby(swept, sort=False):
             at, errors = zip(*part["error"].groupby(places), strict=True)
             points = np.array([scales.centre_and_quartiles(e.to_numpy(), centre) for e in errors])
