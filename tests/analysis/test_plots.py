@@ -1,11 +1,13 @@
 import numpy as np
+import pandas as pd
 import pytest
 import seaborn as sns
 from hypothesis import given
 from hypothesis import strategies as st
 
 from delab.algorithms.methods import method_ids
-from delab.analysis import plots, save
+from delab.analysis import NoRuns, plots, save, stats
+from delab.analysis.saving import as_item
 from delab.analysis.style import styles
 
 BUILT_IN = [name for name in method_ids() if not name.endswith("-")]
@@ -22,18 +24,48 @@ def runs_of(synthetic, report_of):
 
 
 @given(st.lists(st.sampled_from(BUILT_IN + STACKS) | st.text(), unique=True, max_size=40))
-def test_styles_differ_within_a_figure_and_built_in_ones_never_change(algorithms):
+def test_the_curves_of_a_figure_differ_without_their_colours(algorithms):
     found = styles(algorithms)
-    assert len({tuple(style.values()) for style in found.values()}) == len(algorithms)
-    for algorithm in set(algorithms) & {*BUILT_IN, *STACKS}:
-        assert found[algorithm] == styles([algorithm])[algorithm]
+    assert len({(look["marker"], look["linestyle"]) for look in found.values()}) == len(algorithms)
 
 
-@pytest.mark.parametrize("study", ["cpide", "cobide", "deep", "acmde"])
-def test_the_curves_of_a_papers_figure_have_different_colours(synthetic, study):
-    runs = synthetic(study, runs=1, functions=1, grid=1).dropna(subset="diagnostics")
-    for algorithms in runs.groupby("experiment")["algorithm"].unique():
-        assert len({style["color"] for style in styles(algorithms).values()}) == len(algorithms)
+def test_a_variant_looks_like_its_base_and_others_do_not():
+    pairs = {"cpi-jade": "jade", "rjso[archive_rate=0]": "rjso", "edev in box": "edev"}
+    found = styles([*pairs, *pairs.values(), "jde"])
+    for variant, base in pairs.items():
+        differing = {key for key, value in found[variant].items() if value != found[base][key]}
+        assert differing == {"linestyle", "fillstyle"}
+    bases = [found[base] for base in [*pairs.values(), "jde"]]
+    assert len({look["color"] for look in bases}) == len({look["marker"] for look in bases}) == 4
+
+
+def test_an_algorithm_looks_the_same_in_every_panel(runs_of):
+    runs = runs_of(methods=["mine", "mine[a=1]", "jade", "jde"])
+    figure = plots.ecdf(runs, groups=[["mine", "jade"], ["jde", "mine[a=1]", "mine"]])
+    lines = [line for ax in figure.axes for line in ax.lines if line.get_label() == "MINE"]
+    assert len(lines) == 2
+    assert len({(each.get_color(), each.get_marker(), each.get_ls()) for each in lines}) == 1
+
+
+@pytest.mark.parametrize("evals", [[300_000], [20_000, 300_000]])  # the second stopped early
+def test_final_errors_alone_give_no_curve_and_no_running_time(runs_of, evals):
+    runs = runs_of(lambda *_: 0.0, methods=["jade", "theirs"])
+    theirs = runs[runs["algorithm"] == "theirs"]
+    theirs = theirs.assign(  # as the import stores them
+        trace=[np.zeros(len(evals))] * 5,
+        trace_evals=[np.array(evals)] * 5,
+        **dict.fromkeys(runs.filter(like="evals_to_"), evals[0]),
+    )
+    runs = pd.concat([runs.drop(theirs.index), theirs])
+    for draw in plots.convergence, plots.ecdf:
+        plot = as_item(draw(runs), "Caption.")
+        assert [line.get_label() for line in plot.figure.axes[0].lines] == ["JADE"]
+        assert "only final errors are known: THEIRS." in plot.caption
+        with pytest.raises(NoRuns):
+            draw(theirs)
+    rates = stats.success_rates(runs)
+    assert rates["successes"].tolist() == [5, 5]
+    assert rates["expected_evals"].isna().tolist() == [False, True]
 
 
 @pytest.mark.parametrize(("centre", "last"), [("mean", 22), ("median", 3)])

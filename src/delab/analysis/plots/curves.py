@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 from delab.analysis.figures import captioned, legend, plain, problem_panels
 from delab.analysis.plots import scales
 from delab.analysis.stats import ZERO
-from delab.analysis.style import PALETTE, styles
+from delab.analysis.stats.success import has_progress
+from delab.analysis.style import PALETTE, dashes, styles
+from delab.analysis.tidy import CELL, NoRuns, labels, named
 from delab.arrays import Floats
 
 # The name of a diagnostic, or a function of a run's diagnostics.
@@ -34,9 +36,16 @@ def convergence(
     """The mean or median of the best error so far, with errors below `zero` drawn at it.
 
     `band` shades the quartiles, by default around a median. `scale` is "log" or "linear", by
-    default whichever suits a panel. `looks` changes the curve of an algorithm.
+    default whichever suits a panel. `looks` changes the curve of an algorithm. One of which only
+    final errors are known is left out, and the caption says so.
     """
+    every = named(runs)
+    traced = pd.Series(has_progress(every), every.index).groupby([every[c] for c in CELL])
+    runs, lacking = every[kept := traced.transform("all")], every[~kept]
+    if runs.empty:
+        raise NoRuns("only the final errors of these runs are known")
     figure, problems = problem_panels(runs, **layout)
+    scales.tell_left_out(figure, lacking, labels(every))
     style = styles(runs["algorithm"].unique())
     for ax, problem in problems:
         for i, (algorithm, cell) in enumerate(problem.groupby("algorithm", sort=False)):
@@ -81,7 +90,7 @@ def diagnostics(
         recorded = [{name: np.array(v, float) for name, v in run.items()} for run in stored]
         for i, (label, read) in enumerate(series.items()):
             values = np.stack([read(run) if callable(read) else run[read] for run in recorded])
-            look = {"color": PALETTE[5 * i % 9], "linestyle": ["-", "--", "-.", ":"][i % 4]}
+            look = {"color": PALETTE[5 * i % 9], "linestyle": dashes(i)}
             line = {"label": label, **look, **(looks or {}).get(label, {}), "marker": ""}
             curves = scales.centre_and_quartiles(values, centre)
             shaded = centre == "median" if band is None else band

@@ -1,6 +1,7 @@
 """Plots that sum up many problems: the targets reached over time, and mean ranks."""
 
 from collections.abc import Sequence
+from itertools import chain
 from math import ceil
 
 import numpy as np
@@ -11,7 +12,8 @@ from matplotlib.ticker import EngFormatter
 
 from delab.analysis import stats
 from delab.analysis.figures import WIDTH, about, legend, panels, plain, stamp
-from delab.analysis.stats.success import Target
+from delab.analysis.plots import scales
+from delab.analysis.stats.success import Target, has_progress
 from delab.analysis.style import BLUE, styles
 from delab.analysis.tidy import NoRuns
 
@@ -32,6 +34,7 @@ def ecdf(
     """
     curves, labels = stats.ecdf(runs, target), stats.labels(runs)
     present = list(curves["algorithm"].unique())
+    asked = runs if groups is None else runs[runs["algorithm"].isin(list(chain(*groups)))]
     if groups is None:
         groups = [list(g) for g in np.array_split(present, ceil(len(present) / MOST_CURVES))]
     groups = [kept for group in groups if (kept := [a for a in group if a in present])]
@@ -42,8 +45,9 @@ def ecdf(
     rows = ceil(len(groups) / across)
     strip = down * height + 0.2 + 0.15 * (max(map(len, groups)) if across > 1 else 1)
     figure = Figure(figsize=(width, rows * strip + 0.1), layout="constrained")
+    style = styles(chain(*groups), groups)
     for part, group in zip(figure.subfigures(rows, across, False).flat, groups, strict=False):
-        style, shown = styles(group), curves[curves["algorithm"].isin(group)]
+        shown = curves[curves["algorithm"].isin(group)]
         benchmarks = shown.groupby("benchmark", sort=False)
         for i, (benchmark, lines) in enumerate(benchmarks):
             ax = part.add_subplot(down, ceil(len(benchmarks) / down), i + 1)
@@ -55,6 +59,7 @@ def ecdf(
             _label_ecdf(ax, *np.log10(curves["evals_per_dim"].agg(["min", "max"])))
         legend(part)
     about(figure).runs = runs
+    scales.tell_left_out(figure, asked[~has_progress(asked)], labels)
     stamp(figure, runs)
     return figure
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from delab.analysis.figures import about
@@ -30,6 +31,12 @@ def floored(ax: Axes, values: Floats, runs: pd.DataFrame, zero: float) -> Floats
     if (values < zero).any():
         about(ax.figure).remarks.add(f"Errors below {zero:.0E} are drawn at it.")
     return np.maximum(values, zero)
+
+
+def tell_left_out(figure: Figure, lacking: pd.DataFrame, labels: pd.Series) -> None:
+    if len(lacking):
+        names = ", ".join(labels[lacking["algorithm"].unique()])
+        about(figure).remarks.add(f"No curve is drawn where only final errors are known: {names}.")
 
 
 def spans_decades(values: Floats) -> bool:

@@ -52,8 +52,14 @@ def ecdf(runs: pd.DataFrame, target: Target = ZERO, at: Floats | None = None) ->
 
     The targets are all powers of ten from 1e3 down to `target`, and each run weighs the same.
     `at` are the evaluations per dimension; by default the last three decades of the budget.
+    An algorithm is left out of a benchmark where any of its runs has only a final error.
     """
     runs, hits = _with_targets(runs, target)
+    timed = pd.Series(has_progress(runs), runs.index).groupby([runs[c] for c in CELL[::2]])
+    kept = timed.transform("all").to_numpy(bool)
+    if not kept.any():
+        raise NoRuns("no run says when it reached a target")
+    runs, hits = runs[kept], hits[kept]
     budget = (runs["nfev"] / runs["dim"]).max()
     at = np.geomspace(budget / 1000, budget, 91) if at is None else np.sort(at)
     wanted = runs["target"].to_numpy()[:, None] <= LADDER
@@ -65,6 +71,18 @@ def ecdf(runs: pd.DataFrame, target: Target = ZERO, at: Floats | None = None) ->
         curve = {"benchmark": benchmark, "algorithm": algorithm, "evals_per_dim": at}
         parts.append(pd.DataFrame(curve | {"share": reached[:-1] / len(rows)}))
     return pd.concat(parts, ignore_index=True)
+
+
+def has_progress(runs: pd.DataFrame) -> np.ndarray:
+    """For each run, whether more than its final error is known. Others' results may lack it."""
+
+    def known(trace: Floats | None) -> bool:
+        # The import repeats the final error of a run that stopped early at the end of its budget.
+        return trace is not None and (len(trace) > 2 or len(set(trace)) > 1)
+
+    if "trace" not in runs:
+        return np.ones(len(runs), bool)
+    return np.fromiter(map(known, runs["trace"]), bool, len(runs))
 
 
 def _with_targets(runs: pd.DataFrame, target: Target) -> tuple[pd.DataFrame, Floats]:
@@ -80,4 +98,5 @@ def _with_targets(runs: pd.DataFrame, target: Target) -> tuple[pd.DataFrame, Flo
             f"a target is a power of ten from 1e3 to 1e-9, but that of {odd['function'].iloc[0]} "
             f"is {odd['target'].iloc[0]}"
         )
-    return runs, runs[[f"evals_to_{level:.0e}" for level in LADDER]].to_numpy(float)
+    hits = runs[[f"evals_to_{level:.0e}" for level in LADDER]].to_numpy(float)
+    return runs, np.where(has_progress(runs)[:, None], hits, np.nan)

@@ -195,6 +195,8 @@ def success(
         "all evaluations spent before reaching it or giving up, divided by the successes. The "
         "shortest is bold. Functions that no run solved are left out."
     )
+    if solved["expected_evals"].isna().any():
+        method += " No time is given where only final errors are known."
     blocks = wide(solved, texts, per_block=per_block).blocks
     notes = [method if blocks else f"No run reaches an error below {targets}.", *notes]
     return Table("", blocks, rates.drop(columns=METHOD, errors="ignore"), rates, notes)
