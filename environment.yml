@@ -18,6 +18,7 @@ dependencies:
   - nbconvert>=7.16
   - numba>=0.68
   - numpy>=2.0
+  - openpyxl>=3.1.5
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.0
@@ -38,4 +39,5 @@ dependencies:
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - uv>=0.8
+  - xlrd>=2.0.1
   - pip: [iohinspector>=0.0.8, --editable .]

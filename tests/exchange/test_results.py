@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from delab import problem, read_results
-from delab.exchange import competition, results
+from delab import DelabError, problem, read_results
+from delab.exchange import folders, results
 from delab.problems import suite
 
 REAL = Path(__file__).parents[3] / "shared" / "results"
@@ -158,7 +158,7 @@ def test_the_extra_one_of_1001_records_may_be_at_either_end(tmp_path):
     savemat(first / "a_F2_Min.mat", {"data": errors(3, records=1001).T})
     counted = np.column_stack([errors(3, records=1000) + 1e6, [200_000] * 5])  # below the errors
     (last / "a_F2_D30.txt").write_text(text(counted, "\t", ".3f"))
-    with pytest.raises(ValueError, match="numbering is ambiguous"):
+    with pytest.raises(DelabError, match="numbering is ambiguous"):
         read(first)
     runs = read(first, numbering="without-f2")
     assert_clean(runs, [3], records=1001)
@@ -169,7 +169,7 @@ def test_the_extra_one_of_1001_records_may_be_at_either_end(tmp_path):
 
 def test_29_functions_need_their_numbering(tmp_path):
     save(tmp_path, functions=range(1, 30))
-    with pytest.raises(ValueError, match=r"no F30.*without-f2"):
+    with pytest.raises(DelabError, match=r"no F30.*without-f2"):
         read(tmp_path)
     assert read(tmp_path, numbering="official")["function"].iloc[-1] == "F29"
     assert list(read(tmp_path, numbering="without-f2")["function"].unique()[:2]) == ["F1", "F3"]
@@ -184,14 +184,14 @@ def test_final_errors_alone_and_errors_below_the_threshold(tmp_path):
 @pytest.mark.parametrize(("name", "f_opt"), [("cec2017", 1000), ("cec2013", -500)])
 def test_a_bias_left_in_is_named_and_can_be_taken_off(tmp_path, name, f_opt):
     save(tmp_path, lambda e: text(e.T + f_opt), functions=[10])
-    with pytest.raises(ValueError, match="bias"):
+    with pytest.raises(DelabError, match="bias"):
         read(tmp_path, suite=name)
     assert_clean(read(tmp_path, suite=name, bias="included"), [10])
 
 
 def test_a_poor_algorithm_is_not_taken_for_a_bias_once_that_is_said(tmp_path):
     save(tmp_path, lambda e: text(e.T + 1e4), functions=range(1, 6))
-    with pytest.raises(ValueError, match="bias"):
+    with pytest.raises(DelabError, match="bias"):
         read(tmp_path)
     assert read(tmp_path, bias="removed")["error"].min() > 1e4
 
@@ -230,7 +230,7 @@ def with_cell(cell, column):
 )
 def test_a_damaged_file_is_named_with_the_cause(tmp_path, write, cause):
     save(save(tmp_path, text), write, functions=[10])
-    with pytest.raises(ValueError, match=f"a_10_30.txt.*{cause}"):
+    with pytest.raises(DelabError, match=f"a_10_30.txt.*{cause}"):
         read(tmp_path)
 
 
@@ -250,14 +250,14 @@ def test_ambiguous_sets_are_refused(tmp_path):
         "no results at D = 30",
     ]
     for folder, cause in zip(folders, causes, strict=True):
-        with pytest.raises(ValueError, match=cause):
+        with pytest.raises(DelabError, match=cause):
             read(folder)
 
 
 def test_a_stated_budget_is_used_and_cannot_be_overruled(tmp_path):
     save(tmp_path, labelled, "a_{}_10.txt")
     assert set(read(tmp_path, dim=10)["max_evals"]) == {300_000}
-    with pytest.raises(ValueError, match="budgets differ: 100,000 and 300,000"):
+    with pytest.raises(DelabError, match="budgets differ: 100,000 and 300,000"):
         read(tmp_path, dim=10, max_evals=100_000)
 
 
@@ -295,20 +295,20 @@ def test_a_long_table(tmp_path):
 )
 def test_faults_of_a_long_table(tmp_path, rows, cause):
     (tmp_path / "all.csv").write_text(f"function,run,error,algorithm\n{rows}\n")
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(DelabError, match=cause):
         read(tmp_path / "all.csv")
 
 
 def test_each_file_is_parsed_once_and_none_past_a_limit(tmp_path, monkeypatch):
-    parsed, parse = [], competition.read_matrix
-    monkeypatch.setattr(competition, "read_matrix", lambda f: parsed.append(f) or parse(f))
+    parsed, parse = [], folders.read_block
+    monkeypatch.setattr(folders, "read_block", lambda f: parsed.append(f) or parse(f))
     read(save(tmp_path, functions=range(1, 31)))
     assert len(parsed) == 30
     with (tmp_path / "a_1_30.txt").open("wb") as sparse:
-        sparse.truncate(results.MAX_BYTES + 1)
-    with pytest.raises(ValueError, match="limit of 100 MB"):
+        sparse.truncate(folders.MAX_BYTES + 1)
+    with pytest.raises(DelabError, match="limit of 100 MB"):
         read(tmp_path)
-    monkeypatch.setattr(results, "MAX_FILES", 29)
-    with pytest.raises(ValueError, match="limit of 29 files"):
+    monkeypatch.setattr(folders, "MAX_FILES", 29)
+    with pytest.raises(DelabError, match="limit of 29 files"):
         read(tmp_path)
     assert len(parsed) == 30

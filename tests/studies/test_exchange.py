@@ -170,6 +170,47 @@ def test_the_competition_format_and_the_csv_make_a_round_trip(rival):
                 assert list(ours.trace[shared]) == list(theirs.trace)
 
 
+def test_any_export_reads_back_with_no_option(lab):
+    """Errors above the bias, no F30, named functions, one run, and numbers in the names."""
+    methods, common = ["my-de[np=10]"], {"max_evals": 200, "runs": 1}
+    numbered = lab.experiment(methods=methods, suites=["cec2017"], functions=[1, 2, 3, 4, 29])
+    named = lab.experiment(methods=methods, suites=["cec2011"], functions=["fm_sound"], dims=None)
+    lab.declare_all(s={"experiments": {"a": numbered | common, "b": named | common | {"runs": 14}}})
+    lab("run")
+    lab("export s --format cec --output cec")
+    lab("export s --format csv --output csv")
+    for suite, runs in load_runs("s").groupby("suite"):
+        for path in (f"cec/{suite}", "csv", "csv/runs.csv"):
+            back = read_results(path, suite, runs["dim"].iloc[0] if suite == "cec2017" else None)
+            columns = ["function", "dim", "max_evals", "run", "error"]
+            assert back[columns].to_numpy().tolist() == runs[columns].to_numpy().tolist()
+
+
+def test_import_says_what_it_understood_and_a_dry_run_keeps_nothing(lab):
+    save(lab.root / "theirs")
+    said = lab(f"{IMPORT} --dry-run")
+    for part in ["a run in each column", "1,000 evaluations", "4 on each of F1, F11", "F1 12.4375"]:
+        assert part in said
+    assert not (lab.root / "data").exists()
+    assert "Correct --dim" in lab(IMPORT.replace("--dim 10", "--dim 30"), code=1)
+    (draft := lab.root / "data" / "imported" / ".rival.parquet.1.tmp").parent.mkdir(parents=True)
+    draft.touch()
+    assert said.removesuffix("Nothing was imported.\n") in lab(IMPORT) and not draft.exists()
+
+
+def test_imported_errors_do_not_outlive_their_optimum(lab):
+    problem = "delab.register_problem('b', 'p', [(-5, 5)] * 3, f_opt=0)(lambda x: 10 + x @ x)"
+    lab.plugin.write_text(f"import delab\n{problem}\n")
+    lab.declare(methods=["rival"], suites=["b"], functions=None, dims=None)
+    (lab.root / "r.csv").write_text("function,run,error\np,1,12\np,2,11\np,3,13\n")
+    importing = "import r.csv --as rival --suite b --max-evals 1000 --bias included --overwrite"
+    lab(importing)
+    lab.edit("f_opt=0", "f_opt=10")
+    assert "f_opt = 0.0, which is now 10.0" in lab("plan", code=1)
+    lab(importing)
+    assert list(load_runs("s")["error"]) == [2, 1, 3]
+
+
 def test_an_export_keeps_text_as_text_and_files_as_they_are(rival):
     rival.edit('"my-guess"', '"a/../../b"')
     rival(f"{IMPORT} --overwrite --label =1+1")

@@ -58,7 +58,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--output": {"type": Path, "metavar": "FILE", "help": "default: build/tidy/STUDY.parquet"},
     "--check": {"action": "store_true", "help": "exit with 1 if a run is missing"},
     "--unused": {"action": "store_true", "help": "also remove runs that no study asks for"},
-    "--dry-run": {"action": "store_true", "help": "only count"},
+    "--dry-run": {"action": "store_true", "help": "only say what would be done"},
     "--wheel": {"type": Path, "metavar": "FILE", "help": "take the data from this wheel, offline"},
     "--overwrite": {"action": "store_true", "help": "replace what is there"},
     "--suite": {"required": True, "help": "such as cec2017"},
@@ -71,7 +71,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "the runs' budget (default: what the files state, or 10,000 D)",
     },
     "--bias": {"choices": ["removed", "included"], "help": "errors, or function values"},
-    "--algorithm": {"metavar": "NAME", "help": "the one to take from a long table"},
+    "--algorithm": {"metavar": "NAME", "help": "the one to take from a table"},
+    "--layout": {"help": "how the numbers lie, such as runs-in-columns or functions-in-rows"},
+    "--columns": {"metavar": "HEADER=MEANING,...", "help": "such as fbest=error,np=ignore"},
+    "--names": {"metavar": "PATTERN", "help": "the files to take, such as 'jSO_{function}_{dim}'"},
+    "--decimal": {"metavar": "MARK", "help": "the decimal mark, where 1,234 leaves it open"},
+    "--sheet": {"metavar": "NAME", "help": "the sheet of a workbook, or the MATLAB variable"},
 }
 _SELECTORS = "--table --full --runs --store"
 
@@ -114,6 +119,7 @@ def make_parser() -> ArgumentParser:
     equate.add_argument("revision", nargs="?", help="the old code in git (default: HEAD, or none)")
     add("keeping.prune", "remove stale and duplicate runs", "--store --unused --dry-run")
     reading = "--suite --dim --label --numbering --max-evals --bias --algorithm --overwrite"
+    reading += " --layout --columns --names --sheet --decimal --dry-run"
     take_in = add("exchange.take_in", "keep others' results under a method id", reading, "import")
     take_in.add_argument("path", type=Path, metavar="PATH", help="a folder or a file")
     take_in.add_argument("--as", dest="id", required=True, help="the id for `methods`")

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from delab.errors import DelabError
-from delab.exchange.competition import THOUSANDTHS, ZERO
+from delab.exchange.folders import EXPORT_NOTE
+from delab.exchange.records import THOUSANDTHS, ZERO
 from delab.files import write_atomically
 from delab.problems import suite
 
@@ -106,9 +107,12 @@ def _cec(runs: pd.DataFrame) -> Files:
             [trace[np.searchsorted(evals, at, "right") - 1] for evals, trace in traces]
         )
         if first.kind != "real-world":
-            errors[errors < ZERO] = 0
+            errors[np.abs(errors) < ZERO] = 0
         text = "".join(" ".join(map(repr, row)) + "\n" for row in errors.T.tolist())
         yield f"{first.folder}/{first.slug}_{first.problem.lstrip('F')}_{first.dim}.txt", text
+        names = first.slug + "_{function}_{dim}"
+        note = {"suite": first.suite, "max_evals": int(first.max_evals), "names": names}
+        yield f"{first.folder}/{EXPORT_NOTE.format(first.dim)}", json.dumps(note) + "\n"
 
 
 def _csv(runs: pd.DataFrame) -> Files:

@@ -1,6 +1,7 @@
 """Others' results, from the files in which their authors saved them. See docs/results.md."""
 
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,13 +10,27 @@ import pandas as pd
 
 from delab import problems
 from delab.errors import DelabError
-from delab.exchange.competition import THOUSANDTHS, ZERO, read_set
-from delab.exchange.long_table import header, read_long
+from delab.exchange.folders import Found, find_runs
+from delab.exchange.records import LAYOUTS, ZERO, Options, Run
+from delab.exchange.words import MEANINGS
 
-MAX_FILES = 5_000  # in the folder
-MAX_BYTES = 100_000_000  # of those that may hold results
-_SUFFIXES = {"", ".txt", ".dat", ".csv", ".tsv", ".out", ".res", ".mat"}
-_CHOICES = {"numbering": ("official", "without-f2"), "bias": ("removed", "included")}
+Columns = Mapping[str, str] | Sequence[str]
+
+_CHOICES = {
+    "numbering": ("official", "without-f2"),
+    "bias": ("removed", "included"),
+    "layout": tuple(LAYOUTS),
+    "decimal": (".", ","),
+}
+_OVERSHOOT = 1.01  # many programs finish the generation in which the budget runs out
+
+
+class Reading(NamedTuple):
+    """The runs, and how they were understood."""
+
+    runs: pd.DataFrame
+    found: Found
+    budget_source: str
 
 
 class _Problem(NamedTuple):
@@ -46,139 +61,201 @@ def read_results(
     max_evals: int | None = None,
     bias: str | None = None,
     algorithm: str | None = None,
+    layout: str | None = None,
+    columns: Columns | None = None,
+    names: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
 ) -> pd.DataFrame:
-    """The runs in a folder of competition files, in one such file, or in a long table.
+    """The runs in a text file, an Excel workbook or a MATLAB file, or in a folder of them.
 
     There is a row for each run, with `suite`, `function` ("F10"), `dim`, `max_evals`, `run`, the
     final `error`, and `trace` at `trace_evals`. Errors below 1e-8 become 0.
 
-    The keywords settle what the files leave open. `numbering` is "official", or "without-f2" if
-    CEC2017's F3 is called 2. `max_evals` is by default what the files state, or else 10,000 D.
-    `bias` is "removed" for errors, or "included" for function values. `algorithm` chooses one
-    of a long table. Raises DelabError with the cause where a set is ambiguous or damaged.
+    What the files state is used, and what they leave open raises a DelabError that names the
+    keyword which settles it:
+
+    - `numbering` is "official", or "without-f2" if CEC2017's F3 is called 2.
+    - `max_evals` is by default what the files state, or else 10,000 D.
+    - `bias` is "removed" for errors, or "included" for function values.
+    - `algorithm` chooses one of a table's algorithms, and `sheet` a sheet or a MATLAB variable.
+    - `layout` says how the numbers lie, such as "runs-in-columns" or "functions-in-rows".
+    - `columns` gives meanings by header, as in {"fbest": "error"}, or all of them in their order.
+    - `names` chooses files and explains their names, as in "jSO_{function}_{dim}".
+    - `decimal` is the decimal mark, "." or ",".
     """
-    for name, value in {"numbering": numbering, "bias": bias}.items():
-        if value not in (None, *_CHOICES[name]):
-            raise DelabError(f"{name} must be {' or '.join(_CHOICES[name])}, not {value!r}")
+    return read(
+        path, suite, dim, numbering=numbering, max_evals=max_evals, bias=bias, algorithm=algorithm,
+        layout=layout, columns=columns, names=names, sheet=sheet, decimal=decimal,
+    ).runs  # fmt: skip
+
+
+def read(path: str | Path, suite: str, dim: int | None, **keywords: Any) -> Reading:
+    options = _options(suite, dim, keywords)
+    try:
+        found = find_runs(Path(path).expanduser(), options)
+        cells = _by_problem(found.runs, options)
+        if options.bias is None and not found.runs[0].stated.exported:
+            _check_bias(cells)
+        budgets = {
+            dim: _budget([run for p in cells if p.dim == dim for run in cells[p]], dim, options)
+            for dim in {problem.dim for problem in cells}
+        }
+        rows = [
+            _row(problem, number, run, budgets[problem.dim][0], options.bias)
+            for problem, runs in cells.items()
+            for number, run in enumerate(runs, 1)
+        ]
+    except DelabError as error:
+        named = Path(path).is_file() and str(error).startswith(Path(path).name)
+        cause = str(error).removeprefix(Path(path).name) if named else f": {error}"
+        raise DelabError(f"{path}{cause}") from None
+    frame = pd.DataFrame(rows)
+    if any(run.feasible is not None for run in found.runs):
+        frame["feasible"] = [run.feasible is not False for runs in cells.values() for run in runs]
+    return Reading(frame, found, budgets[rows[0]["dim"]][1])
+
+
+def _options(suite: str, dim: int | None, keywords: dict[str, Any]) -> Options:
+    for name, choices in _CHOICES.items():
+        if keywords[name] not in (None, *choices):
+            raise DelabError(
+                f"{name} must be {' or '.join(map(repr, choices))}, not {keywords[name]!r}"
+            )
+    max_evals, columns = keywords["max_evals"], keywords["columns"] or {}
     if max_evals is not None and not (1 <= max_evals <= 1e9 and max_evals % 1 == 0):
         raise DelabError(f"max_evals must be a whole number from 1 to 1e9, not {max_evals!r}")
+    if isinstance(columns, str):  # as on the command line
+        parts = [[word.strip() for word in part.rsplit("=", 1)] for part in columns.split(",")]
+        pairs = all(len(part) == 2 for part in parts)
+        columns = {a: b for a, b in parts} if pairs else ["=".join(part) for part in parts]
+    for name in columns.values() if isinstance(columns, Mapping) else columns:
+        if name not in MEANINGS:
+            raise DelabError(
+                f"a column cannot mean {name!r}. Give HEADER=MEANING, or a meaning for each column "
+                f"in order; the meanings are {', '.join(MEANINGS)}"
+            )
     family = problems.suite(suite if suite in problems.SUITES else suite.lower().replace(" ", ""))
+    if keywords["numbering"] == "without-f2" and family.name != "cec2017":
+        raise DelabError("only cec2017 has a numbering without F2")
     dim = family.dim_of(family.functions[0], dim) if family.dims else dim
-    try:
-        runs = _read(Path(path).expanduser(), family, dim, algorithm)
-        runs["function"] = _functions(runs, family, numbering)
-        groups = dict(list(runs.groupby("function", sort=False)))
-        chosen = {_problem(family, f, dim): groups[f] for f in family.functions if f in groups}
-        if bias is None:
-            _check_bias({p: each["trace"].str[-1].to_numpy(float) for p, each in chosen.items()})
-        stated = _budget(runs, max_evals)
-        rows = [
-            _row(problem, number, run, stated or 10_000 * problem.dim, bias)
-            for problem, each in chosen.items()
-            for number, run in enumerate(each.to_dict("records"), 1)
-        ]
-    except ValueError as error:
-        raise DelabError(f"{path}: {error}") from None
-    return pd.DataFrame(rows)
+    keywords["columns"] = columns
+    return Options(family, dim, **keywords)
 
 
-def _files(path: Path) -> list[Path]:
-    if not path.exists():
-        raise DelabError("there is no such file or folder")
-    found = list(islice(path.iterdir(), MAX_FILES + 1)) if path.is_dir() else [path]
-    if len(found) > MAX_FILES:
-        raise DelabError(f"it holds more than the limit of {MAX_FILES:,} files")
-    if path.is_dir():
-        found = [each for each in found if not each.name.startswith((".", "~$", "__MACOSX"))]
-        if len(found) == 1 and found[0].is_dir() and not found[0].is_symlink():
-            return _files(found[0])  # as archives unpack
-        found = [each for each in found if each.suffix.lower() in _SUFFIXES]
-    elif path.suffix.lower() in (".xls", ".xlsx", ".ods", ".zip", ".gz", ".rar"):
-        raise DelabError("unpack an archive first, and save a workbook as CSV")
-    files = sorted(filter(Path.is_file, found))
-    if sum(file.stat().st_size for file in files) > MAX_BYTES:
-        raise DelabError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
-    return files
-
-
-def _read(path: Path, family: problems.Suite, dim: Any, algorithm: str | None) -> pd.DataFrame:
-    files = _files(path)
-    tables = [file for file in files if file.suffix.lower() != ".mat" and header(file)]
-    if found := read_set(sorted({*files} - {*tables}), family, dim):
-        rows = [(str(f), run, each.evals) for f, each in found.items() for run in each.errors]
-        runs = pd.DataFrame(rows, columns=["function", "trace", "trace_evals"])
-        return runs.assign(max_evals=[np.nan if e is None else e[-1] for *_, e in rows])
-    if len(tables) > 1:
-        raise DelabError(f"{tables[0].name} and {tables[1].name} are both tables; name one")
-    if not tables:
-        raise DelabError(
-            f"found no results at D = {dim}: no file named like name_10_{dim}.txt or "
-            f"name_F10_D{dim}.txt, and no table with the columns function, run and error"
-        )
-    return read_long(tables[0], family.name, dim, algorithm)
-
-
-def _functions(runs: pd.DataFrame, family: problems.Suite, numbering: str | None) -> list[Any]:
-    known = {str(function).lower(): function for function in family.functions}
-    typed = set(runs["function"])
-    if numbering == "without-f2":
-        if family.name != "cec2017":
-            raise DelabError("only cec2017 has a numbering without F2")
-        known = {str(k): k + (k > 1) for k in range(1, 30)}
+def _by_problem(runs: list[Run], options: Options) -> dict[_Problem, list[Run]]:
+    family, known, first = options.suite, options.functions, runs[0]
+    typed = {run.stated.function for run in runs}
     # The competition that took 1,000 checkpoints left F2 out.
-    doubt = {"2", "29"} <= typed or (len(runs["trace"].iloc[0]) in (1000, 1001) and typed != {"1"})
-    if doubt and not numbering and family.name == "cec2017" and "30" not in typed:
+    doubt = {"2", "29"} <= typed or (len(first.trace) in (1000, 1001) and typed != {"1"})
+    settled = options.numbering or first.stated.exported or "30" in typed
+    if doubt and not settled and family.name == "cec2017":
         raise DelabError(
             "there is no F30, so the numbering is ambiguous: give the option numbering as "
             "'without-f2' if 2 stands for F3, or as 'official'"
         )
-    if unknown := sorted(typed - known.keys()):
-        without = " without F2" * (numbering == "without-f2")
-        raise DelabError(f"{family.name}{without} has no function {unknown[0][:40]!r}")
-    return [known[name] for name in runs["function"]]
+    groups = defaultdict(list)
+    for run in runs:
+        if run.stated.function not in known:
+            without = " without F2" if options.numbering == "without-f2" else ""
+            raise DelabError(
+                f"{run.source}: {family.name}{without} has no function "
+                f"{str(run.stated.function)[:40]!r}; see the option suite"
+            )
+        groups[known[str(run.stated.function)], options.dim or run.stated.dim].append(run)
+    order = sorted(groups, key=lambda key: (family.functions.index(key[0]), key[1] or 0))
+    return {_problem(family, *key): groups[key] for key in order}
 
 
-def _check_bias(finals: dict[_Problem, Any]) -> None:
+def _check_bias(cells: dict[_Problem, list[Run]]) -> None:
     """A value never lies below its bias. An error does on most functions, and seldom ends on it."""
-    biased = {p: ends / p.f_opt for p, ends in finals.items() if p.f_opt and p.f_opt > 0}
-    above = [p for p, ratios in biased.items() if ratios.min() > 1 - 1e-6]
-    close = [p for p in above if np.median(biased[p]) < 1.05]
-    if suspects := close or (above if len(above) == len(biased) >= 5 else []):
-        first = suspects[0]
+    finals = {p: np.array([run.trace[-1] for run in runs]) for p, runs in cells.items() if p.f_opt}
+    optima = {p: p.f_opt or 0.0 for p in finals}
+    above = [p for p, f_opt in optima.items() if finals[p].min() > f_opt - 1e-6 * abs(f_opt)]
+    biased = [p for p in finals if optima[p] > 0]
+    suspects = [p for p in biased if p in above and np.median(finals[p]) < 1.05 * optima[p]]
+    if {*biased} <= {*above} and len(biased) >= 5:
+        suspects += biased
+    if len(above) == len(finals):
+        suspects += [p for p in above if cells[p][0].stated.values]
+    for first in suspects[:1]:
         raise DelabError(
-            f"the bias seems to be left in: no run on {first.name} ends below its optimum, "
-            f"{first.f_opt:g}. Give the option bias as 'included' to take it off, or as 'removed'"
+            f"{cells[first][0].source}: the bias seems to be left in: no run on {first.name} ends "
+            f"below its optimum, {first.f_opt:g}. Give the option bias as 'included' to take it "
+            "off, or as 'removed'"
         )
 
 
-def _budget(runs: pd.DataFrame, given: int | None) -> int | None:
-    stated = set(runs["max_evals"].dropna()) if "max_evals" in runs else set()
-    if len(budgets := sorted(stated | ({given} if given else set()))) > 1:
-        raise DelabError(f"the budgets differ: {budgets[0]:,.0f} and {budgets[1]:,.0f} evaluations")
-    lasts = [evals[-1] for evals in runs.get("trace_evals", []) if evals is not None]
-    budget = budgets[0] if budgets else max(lasts, default=None)
-    if budget is not None and not max([1, *lasts]) <= budget <= 1e9:
-        raise DelabError(f"the runs do not fit a budget of {budget:,.0f} evaluations")
-    return budget and int(budget)
+def _budget(runs: list[Run], dim: int, options: Options) -> tuple[int, str]:
+    """The budget of the runs at one dimension, and where it comes from."""
+    stated = {run.stated.budget: run.source for run in runs if run.stated.budget is not None}
+    if options.max_evals:
+        stated[int(options.max_evals)] = "the option max_evals"
+    if len(stated) > 1:
+        (low, one), (high, other), *_ = sorted(stated.items())
+        raise DelabError(
+            f"the budgets differ: {low:,} and {high:,} evaluations, by {one} and {other}"
+        )
+    counted = [(int(run.evals[-1]), run) for run in runs if run.evals is not None]
+    last, longest = max(counted, key=lambda each: each[0], default=(0, runs[0]))
+    usual = 10_000 * dim
+    # Runs that stop at the optimum, each in its own time, do not show the budget.
+    solved = all(abs(run.trace[-1]) <= ZERO for _, run in counted)
+    shown = counted and (
+        last > usual or not solved or len({n for n, _ in counted}) == 1 < len(counted)
+    )
+    if stated:
+        ((budget, source),) = stated.items()
+        source = "as given" if options.max_evals else f"as {source} states"
+    elif shown:
+        budget = usual if usual / _OVERSHOOT <= last <= usual * _OVERSHOOT else last
+        source = f"as the longest run ends at {last:,}"
+    else:
+        budget, source = usual, "assumed to be 10,000 D, as the files state none"
+        for run in runs:
+            number = run.stated.large_number
+            if run.stated.generations or number not in (None, usual):
+                says = "counts generations" if run.stated.generations else f"states {number:,}"
+                raise DelabError(
+                    f"{run.source} {says}, so the budget may not be 10,000 D; "
+                    "give it with the option max_evals"
+                )
+    if not 1 <= budget <= 1e9:
+        raise DelabError(
+            f"{longest.source}: the runs do not fit a budget of {budget:,} evaluations"
+        )
+    if last > budget * _OVERSHOOT:
+        raise DelabError(
+            f"the budgets differ: {budget:,} and {last:,} evaluations, which {longest.source} "
+            "counts; correct the option max_evals, or ignore that column with the option columns"
+        )
+    return budget, source
 
 
-def _row(
-    problem: _Problem, number: int, run: dict[Any, Any], budget: int, bias: str | None
-) -> dict[str, Any]:
-    trace, evals = run["trace"], run.get("trace_evals")
-    if evals is None:
-        evals = THOUSANDTHS[len(trace)] * budget // 1000
+def _row(problem: _Problem, number: int, run: Run, budget: int, bias: str | None) -> dict[str, Any]:
+    trace, evals = run.trace, run.evals
+    if evals is None and run.thousandths is not None:
+        evals = run.thousandths * budget // 1000
+    if evals is None:  # only the last record has a known place
+        trace, evals = trace[-1:], np.array([budget])
     if evals[-1] < budget:  # it stopped early
         trace, evals = np.append(trace, trace[-1]), np.append(evals, budget)
+    if evals[-1] > budget:
+        kept = np.append(evals[:-1] < budget, True)
+        trace, evals = trace[kept], np.minimum(evals[kept], budget)
+    which = f"{run.source}: run {number} on {problem.name}"
     if problem.f_opt is not None:
-        trace = trace - problem.f_opt * (bias == "included")
-        if trace[-1] < -1e-6:
-            hint = "; if the bias is left in, give the option bias as 'included'"
-            cause = f"run {number} on {problem.name} has the negative error {trace[-1]:g}"
-            raise DelabError(cause + hint * (bias != "included"))
-        trace = np.where(trace < ZERO, 0.0, trace)
+        trace = trace - (problem.f_opt if bias == "included" else 0)
+        # A user's f_opt may be a best-known value, which a run can beat.
+        beaten = problem.suite not in problems.SUITES and (bias or run.stated.exported)
+        if trace[-1] < -1e-6 and not beaten:
+            hint = "'included' if these are function values" if bias != "included" else "'removed'"
+            raise DelabError(
+                f"{which} has the negative error {trace[-1]:g}; give the option bias as {hint}"
+            )
+        trace = np.where((trace < ZERO) & (trace >= -1e-6), 0.0, trace)
     if not np.isfinite(trace[-1]):
-        raise DelabError(f"run {number} on {problem.name} ends at {trace[-1]}")
+        raise DelabError(f"{which} ends at {trace[-1]}")
     return {
         "suite": problem.suite,
         "function": problem.name,

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import re
 from dataclasses import replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from filelock import FileLock
 
 from delab.errors import DelabError
 from delab.files import write_atomically
+from delab.problems import SUITES, problem
 from delab.store import folder
 from delab.store.cell import Cell
 from delab.store.measure import TARGETS
@@ -30,6 +32,11 @@ SCHEMA = pa.schema(
     [*map(folder.SCHEMA.field, _SHARED.split()), ("label", pa.string())],
     metadata={"delab_imported": str(FORMAT)},
 )
+
+
+def _f_opt(suite: str, function: int | str, dim: int) -> float | None:
+    f_opt = problem(suite, function, dim).f_opt
+    return None if f_opt is None else float(f_opt)
 
 
 class Imported:
@@ -56,7 +63,12 @@ class Imported:
             ) from None
         if version > FORMAT:
             raise DelabError(f"{self.file} is in format {version}, not {FORMAT}: upgrade delab")
-        return table.cast(SCHEMA)
+        return table.cast(SCHEMA).replace_schema_metadata(table.schema.metadata)
+
+    @property
+    def _optima(self) -> dict[str, float | None]:
+        """The `f_opt` that each of a user's problems had at the import. Early files have none."""
+        return json.loads(self.runs.schema.metadata.get(b"f_opt", "{}"))
 
     @property
     def label(self) -> str:
@@ -73,6 +85,8 @@ class Imported:
         ]
         self.file.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(self.file.with_name(".lock")):
+            for draft in self.file.parent.glob(".*.tmp"):  # of an import that was killed
+                draft.unlink(missing_ok=True)
             old = self.runs if self.file.exists() else SCHEMA.empty_table()
             suite, dims = runs["suite"].iloc[0], runs["dim"].unique().tolist()
             kept = old.filter((pc.field("suite") != suite) | ~pc.field("dim").isin(dims))
@@ -83,13 +97,18 @@ class Imported:
                 )
             runs = runs.assign(
                 function=runs["function"].str.replace(r"^F(?=\d+$)", "", regex=True),
-                feasible=True,
+                feasible=runs.get("feasible", True),
                 nfev=runs["max_evals"],
                 hits=hits,
                 label=label or (old["label"][-1].as_py() if len(old) else self.name),
             )
-            new = pa.Table.from_pandas(runs, SCHEMA).replace_schema_metadata(SCHEMA.metadata)
-            self.runs, buffer = pa.concat_tables([kept, new]), io.BytesIO()
+            optima = self._optima if len(old) else {}
+            if suite not in SUITES:
+                for function, dim in set(zip(runs["function"], runs["dim"], strict=True)):
+                    optima[f"{suite}/{function}/{dim}"] = _f_opt(suite, function, dim)
+            table = pa.concat_tables([kept, pa.Table.from_pandas(runs, SCHEMA)])
+            notes = {"f_opt": json.dumps(optima, sort_keys=True)} if optima else {}
+            self.runs, buffer = table.replace_schema_metadata(SCHEMA.metadata | notes), io.BytesIO()
             pq.write_table(self.runs, buffer, compression="zstd", write_page_checksum=True)
             write_atomically(self.file, buffer.getvalue())
 
@@ -108,6 +127,12 @@ class Imported:
             raise DelabError(
                 f"the imported {self.name} had a budget of {budget:,} evaluations, so it cannot "
                 f"be compared at max_evals = {job.max_evals:,}"
+            )
+        key, optima = f"{job.suite}/{job.function}/{job.dim}", self._optima
+        if key in optima and optima[key] != (f_opt := _f_opt(job.suite, job.function, job.dim)):
+            raise DelabError(
+                f"{self.name} was imported when {cell.problem} had f_opt = {optima[key]}, which is "
+                f"now {f_opt}, so its errors no longer hold; import it again with --overwrite"
             )
         steps = np.diff(runs["error"].to_numpy())
         if cell.runs < len(runs) and abs(np.sign(steps).sum()) == np.count_nonzero(steps) >= 8:

@@ -1,0 +1,194 @@
+"""How the runs lie in the blocks of numbers of a set, which has one for each function or run."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from delab.arrays import Floats
+from delab.errors import DelabError
+from delab.exchange.blocks import Axis, Block
+from delab.exchange.records import (
+    THOUSANDTHS,
+    ZERO,
+    NoResults,
+    Run,
+    Stated,
+    check_sample,
+    rises,
+    shares,
+)
+
+FINALS = "final-errors"
+
+
+class Member(NamedTuple):
+    source: str
+    stated: Stated
+    block: Block
+
+
+class Records(NamedTuple):
+    """One way to read a block. Without `evals` and `thousandths`, its checkpoints are unknown."""
+
+    errors: Floats  # a run in each row
+    evals: Floats | None = None
+    thousandths: Floats | None = None
+    generations: bool = False
+
+
+def _counted(errors: Floats) -> Records | None:
+    """2024: 1,000 errors, then the evaluations that the run took to the target, or else all."""
+    last = errors[:, -1]
+    if np.all((last >= 1) & (last == last.round()) & (last != errors[:, -2])):
+        budgets = np.unique(last[errors[:, -2] > ZERO])
+        if len(budgets) <= 1:
+            evals = THOUSANDTHS[1000] * budgets[0] // 1000 if len(budgets) else None
+            return Records(errors[:, :-1], evals, THOUSANDTHS[1000])
+    return None
+
+
+# The competitions whose records are not all errors, by the number of records.
+_SPECIAL: dict[int, Callable[[Floats], Records | None]] = {1001: _counted}
+
+
+def _records(errors: Floats, axis: Axis) -> Records:
+    count, labels = errors.shape[1], axis.labels
+    if axis.meaning == "generation":
+        return Records(errors, generations=True)
+    if count in _SPECIAL and (special := _SPECIAL[count](errors)):
+        return special
+    if labels is None or np.any(np.diff(labels) <= 0):
+        return Records(errors, thousandths=THOUSANDTHS.get(count))
+    counted = axis.meaning == "evaluations" and labels[-1] > count and not np.any(labels % 1)
+    if counted or labels[-1] > max(100, 10 * count):
+        return Records(errors, labels)
+    return Records(errors, thousandths=shares(labels))
+
+
+def _readings(block: Block) -> Iterator[tuple[str, Records]]:
+    """Those that the shape and the labels allow."""
+    matrix, rows, columns = block.numbers, block.rows, block.columns
+    for name, view, runs, records in [
+        ("runs-in-columns", matrix.T, columns, rows),
+        ("runs-in-rows", matrix, rows, columns),
+    ]:
+        if runs.meaning in ("", "run") and records.meaning != "run":
+            yield FINALS if view.shape[1] == 1 else name, _records(view, records)
+    cut = len(matrix) if min(matrix.shape) > 1 else 14
+    if cut < matrix.size and matrix.size % cut == 0 and cut in THOUSANDTHS:
+        yield (
+            "run-after-run",
+            _records(matrix.reshape(-1, cut), rows if cut == len(matrix) else Axis()),
+        )
+
+
+def _fault(records: Records) -> str:
+    """Why these are no runs, unless the user says so."""
+    errors = records.errors
+    if records.evals is None and records.thousandths is None and not records.generations:
+        return f"no competition has {errors.shape[1]:,} checkpoints, and no label gives them"
+    for run, at in np.argwhere(rises(errors))[:1]:
+        before, after = errors[run, at : at + 2]
+        return f"the error of run {run + 1} rises from {before:g} to {after:g} at record {at + 2}"
+    return ""
+
+
+def _holds(member: Member) -> str:
+    return "{} holds {} × {} numbers".format(member.source, *member.block.numbers.shape)
+
+
+def _inferred(members: list[Member], readings: list[dict[str, Records]]) -> str:
+    """One layout has to fit all files: a single one, such as all zeros, may fit several."""
+    shared = list(readings[0])
+    for member, reading in zip(members, readings, strict=True):
+        if member.block.numbers.shape != members[0].block.numbers.shape:
+            raise DelabError(
+                f"{_holds(member)}, but {_holds(members[0])}. "
+                "If no numbers are missing, say how they lie with the option layout"
+            )
+        faults = {name: _fault(reading[name]) for name in shared if name in reading}
+        if not (shared := [name for name, fault in faults.items() if not fault]):
+            causes = "".join(f" As '{name}', {fault}." for name, fault in faults.items())
+            raise DelabError(
+                f"{_holds(member)} that fit no layout.{causes} Give one as the option layout "
+                "to take the last record of each run as its final error"
+            )
+
+    def falls(name: str) -> bool:
+        return any(np.any(each[name].errors[:, 0] > each[name].errors[:, -1]) for each in readings)
+
+    if not any(rises(member.block.numbers.ravel()).any() for member in members):
+        shared = [name for name in shared if name != "run-after-run"] or shared  # none starts anew
+    # Identical runs, read across, would be runs that never improve.
+    first, *others = list(filter(falls, shared)) or ([FINALS] if FINALS in shared else shared)
+    for other in others:
+        if any(
+            not np.array_equal(r[first].errors[:, -1], r[other].errors[:, -1]) for r in readings
+        ):
+            raise DelabError(
+                f"{_holds(members[0])} whose layout is ambiguous: "
+                f"give the option layout as '{first}' or as '{other}'"
+            )
+    return first
+
+
+def _check_runs(members: list[Member], layout: str, chosen: list[Records]) -> None:
+    """Refuse what fits a layout, but may well be a summary or a curve."""
+    source, stated, block = members[0]
+    remedy = f"If it holds runs, give the option layout as '{layout}'"
+    if "run" in (block.rows.meaning, block.columns.meaning):
+        return
+    if stated.averages and min(block.numbers.shape) == 1:
+        raise NoResults(f"{source}: its name or its title speaks of means, not of runs. {remedy}")
+    if chosen[0].generations and len(chosen[0].errors) == 1:
+        raise NoResults(f"{source} holds one curve over the generations, not runs. {remedy}")
+    if layout == FINALS:
+        check_sample([each.errors[:, -1] for each in chosen], source, FINALS)
+
+
+def _one_run(member: Member, layout: str | None) -> tuple[str, Records]:
+    """Of a file whose name gives the number of its run."""
+    block = member.block
+    if min(block.numbers.shape) > 1:
+        raise DelabError(
+            f"{_holds(member)}, but its name says that it is one run. Say what the columns are "
+            "with the option columns, or what the name means with the option names"
+        )
+    down = len(block.numbers) > 1
+    records = _records(block.numbers.reshape(1, -1), block.rows if down else block.columns)
+    name = "runs-in-columns" if down else "runs-in-rows"
+    if not layout and rises(records.errors).any():
+        fault = _fault(records._replace(generations=True))
+        raise DelabError(
+            f"{member.source}: {fault}. To allow it, give the option layout as '{name}'"
+        )
+    return name, records
+
+
+def runs_of(members: list[Member], layout: str | None) -> list[Run]:
+    for member in members:
+        if np.isnan(member.block.numbers).any():
+            row, column = np.argwhere(np.isnan(member.block.numbers))[0] + 1
+            raise DelabError(f"{member.source} has NaN for an error in row {row}, column {column}")
+    if members[0].stated.run is not None:
+        chosen = [_one_run(member, layout) for member in members]
+    else:
+        readings = [dict(_readings(member.block)) for member in members]
+        name = layout or _inferred(members, readings)
+        chosen = []
+        for member, reading in zip(members, readings, strict=True):
+            if name not in reading and FINALS not in reading:
+                raise DelabError(
+                    f"{_holds(member)} that cannot be '{name}' by their shape and labels; the "
+                    f"option layout can be {' or '.join(map(repr, reading)) or 'none'}"
+                )
+            chosen.append((name, reading[name]) if name in reading else (FINALS, reading[FINALS]))
+        if not layout:
+            _check_runs(members, name, [records for _, records in chosen])
+    runs = []
+    for (source, stated, block), (name, records) in zip(members, chosen, strict=True):
+        stated = replace(stated, values=block.values, generations=records.generations)
+        runs += [Run(source, name, stated, trace, *records[1:3]) for trace in records.errors]
+    return runs
