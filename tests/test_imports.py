@@ -30,11 +30,19 @@ def test_no_modules_import_each_other():
     assert len(list(TopologicalSorter(GRAPH).static_order())) == len(FILES)  # or a CycleError
 
 
-def test_the_toolkit_knows_no_algorithm_and_no_notebook():
-    rooms = {
-        name.split(".")[1]
-        for module, names in GRAPH.items()
-        if module.startswith("delab.analysis")
-        for name in names - {"delab"}
+def rooms_used_by(room):
+    """A package's own __init__ is its public face, and may forward to other rooms."""
+    modules = [module for module in GRAPH if module.startswith(f"delab.{room}.")]
+    return {name.split(".")[1] for module in modules for name in GRAPH[module] - {"delab"}}
+
+
+def test_the_toolkit_knows_no_paper_no_algorithm_and_no_notebook():
+    assert rooms_used_by("analysis") <= {"analysis", "arrays", "errors", "files", "paths", "places"}
+
+
+def test_only_released_programs_use_the_forwards():
+    forwards = {
+        f"delab.compat.{name}" for name in ["evidence", "papers", "published", "report", "results"]
     }
-    assert rooms <= {"analysis", "arrays", "paths", "places", "studies"}
+    users = {module for module, names in GRAPH.items() if names & forwards}
+    assert all(module.startswith("delab.compat") for module in users)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from delab.errors import DelabError
 from delab.paths import shipped
 
 if TYPE_CHECKING:
@@ -16,26 +17,26 @@ PARAMS_VARIABLE, OUTPUT_VARIABLE = "DELAB_REPORT_PARAMS", "DELAB_REPORT_OUTPUT"
 
 
 @dataclass
-class Host:
-    """A program that runs a notebook's cells itself. A `Study` then keeps its items for it."""
+class InProcess:
+    """Cells that delab runs itself, without a kernel. A `Study` then writes and shows nothing."""
 
     params: Path
     table: "pd.DataFrame | None" = None  # stands in for the stored runs
-    protocol: Any = None  # for a study that is given none
     studies: list[Any] = field(default_factory=list)  # those that the cells opened
 
 
-HOST: ContextVar[Host | None] = ContextVar("host", default=None)
+IN_PROCESS: ContextVar[InProcess | None] = ContextVar("in_process", default=None)
 
 
 def params_file() -> Path:
     """The project's params.yaml: the one that delab was given, or the nearest upwards."""
-    if given := (host.params if (host := HOST.get()) else os.environ.get(PARAMS_VARIABLE)):
+    context = IN_PROCESS.get()
+    if given := context.params if context else os.environ.get(PARAMS_VARIABLE):
         return Path(given)
     for folder in (Path.cwd(), *Path.cwd().parents):
         if (folder / "params.yaml").exists():
             return folder / "params.yaml"
-    raise ValueError(f"no params.yaml in {Path.cwd()} or above it")
+    raise DelabError(f"no params.yaml in {Path.cwd()} or above it")
 
 
 def output_folder(usual: str | Path) -> Path:

@@ -3,6 +3,7 @@
 import itertools
 import json
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +11,18 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from delab.analysis.report import Report
+from delab.analysis import NoRuns, Notebook
 from delab.analysis.tidy import SUITE_SIZES
+from delab.places import InProcess
+from delab.reporting.sources import read_cells
+from delab.reporting.tagged import in_process
 from delab.studies import loading
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 KINDS = ["unimodal", "multimodal", "hybrid", "composition"]
 TARGETS = 10.0 ** np.arange(3, -10, -1)
 DIAGNOSTICS = ["eigen_success", "alpha_m", "beta_m", "share_jade", "share_code", "share_epsde"]
+DIAGNOSTICS += ["spread"]
 
 
 def make_tidy(study, experiments=None, runs=3, functions=4, grid=3, budget=1.0, error=None):
@@ -131,12 +136,36 @@ def project(tmp_path, monkeypatch):
     return make
 
 
-@pytest.fixture
-def report_of(tmp_path):
-    """`report_of(table, ...)` is a Report on a tidy table that writes under tmp_path."""
+@pytest.fixture(scope="session")
+def run_cells():
+    """`run_cells(notebook, params, ...)` runs all but the live cells, and returns their names.
 
-    def make(table, **choices):
-        params = tmp_path / "params.yaml"
-        return Report(table["study"].iloc[0], **choices, params=params, table=table)
+    It spares a test the seconds that a kernel takes to start.
+    """
+
+    def run(notebook, params, table=None, **parameters):
+        with in_process(InProcess(params, table)) as names:
+            for cell in read_cells(notebook):
+                with suppress(NoRuns):
+                    if "live" not in cell.tags:
+                        cell.run(names)
+                names |= parameters if "parameters" in cell.tags else {}
+        return names
+
+    return run
+
+
+@pytest.fixture
+def notebook_of(tmp_path):
+    """`notebook_of(table, ...)` is a study's Notebook on a tidy table, with these parameters."""
+
+    def make(table, **parameters):
+        return Notebook(table["study"].iloc[0], tmp_path / "params.yaml", parameters, table)
 
     return make
+
+
+@pytest.fixture
+def study_of(notebook_of):
+    """The `Study` that its set-up cells open."""
+    return lambda table, **parameters: notebook_of(table, **parameters).study

@@ -1,12 +1,10 @@
 """notebooks/study.ipynb on made-up runs of studies that it has never heard of."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from delab.analysis import generic, stats
-from delab.reporting.cells import Notebook
+from delab.analysis import Notebook, stats
 
 PLAIN = {"methods": ["jade", "jde", "mine"], "suites": ["cec2017"], "functions": [1, 3, 4]}
 TABLES, FIGURES = ["", "_ranks", "_friedman", "_effects"], ["_ranks", "_convergence"]
@@ -32,15 +30,6 @@ def test_what_a_referee_asks_for(synthetic, notebook):
     assert made.item("table_a_cec2017_30d_success").data["successes"].sum() == 3 * 5
     with pytest.raises(ValueError, match="the nearest is 'table_a_cec2017_30d_friedman'"):
         made.item("table_a_cec2017_30d_freidman")
-
-
-def test_the_generic_items_are_among_its_own(synthetic, notebook):
-    grid = {"methods": ["jade"], "functions": [3], "grid": {"c": [0.1, 0.2], "p": [0.1, 0.2]}}
-    study = notebook(synthetic("mine", {"a": PLAIN, "b c": PLAIN | grid}, runs=5)).run_all()
-    for name, build in generic.items(study.runs).items():
-        assert name in study.items
-        if name.startswith("table"):
-            pd.testing.assert_frame_equal(study.table(name).data, build().data)
 
 
 @pytest.mark.parametrize(

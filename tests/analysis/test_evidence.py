@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from delab.analysis import evidence, published
+from delab.replication import evidence, published
 
 TALLIES = pd.DataFrame([{"paper": "p", "table": "1", "reference": "a", "algorithm": "b"}] * 2)
 

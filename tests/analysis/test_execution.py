@@ -27,9 +27,8 @@ def own_notebook(root, code, name="mine"):
         nbformat.v4.new_code_cell("fail = False\noutput = None", metadata={"tags": ["parameters"]}),
         nbformat.v4.new_code_cell(code),
     ]
-    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
     (root / "notebooks").mkdir(parents=True)
-    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    notebook = nbformat.v4.new_notebook(cells=cells)  # which names no kernel, and is valid
     nbformat.write(notebook, root / f"notebooks/{name}.ipynb")
 
 
@@ -123,11 +122,11 @@ def test_braces_in_the_path_and_a_foreign_kernel_do_no_harm(tmp_path, monkeypatc
     assert done.cells[-1].outputs[0].text.strip() == sys.prefix
 
 
-@pytest.mark.parametrize("file", ["notebooks/mine.ipynb", "package/generic.py"])
+@pytest.mark.parametrize("file", ["notebooks/mine.ipynb", "package/module.py"])
 def test_an_edit_while_the_notebook_runs_fails_the_stage(tmp_path, monkeypatch, file):
     own_notebook(tmp_path, "")
     (tmp_path / "package").mkdir()
-    (tmp_path / "package/generic.py").touch()
+    (tmp_path / "package/module.py").touch()
     monkeypatch.setattr(execution, "PACKAGE", tmp_path / "package")
 
     def meddle(source, *rest):
@@ -140,8 +139,7 @@ def test_an_edit_while_the_notebook_runs_fails_the_stage(tmp_path, monkeypatch, 
     assert not (tmp_path / "reports").exists()
 
 
-@pytest.mark.parametrize("jupyter", [True, False])
-def test_the_summary_fills_reports_and_prunes_only_its_own(tmp_path, monkeypatch, capsys, jupyter):
+def test_the_summary_fills_reports_and_prunes_only_its_own(tmp_path, capsys):
     code = """import os, pathlib
 reports = pathlib.Path(os.environ["DELAB_REPORT_OUTPUT"])
 (reports / "summary").mkdir()
@@ -150,10 +148,9 @@ reports = pathlib.Path(os.environ["DELAB_REPORT_OUTPUT"])
     (tmp_path / "reports/summary").mkdir(parents=True)
     for name in ("summary/old.csv", "mine.csv"):
         (tmp_path / "reports" / name).touch()
-    monkeypatch.setattr(execution, "find_spec", lambda name: jupyter)
     assert execution.summary(tmp_path / "params.yaml").exists()
     assert {path.name for path in tmp_path.rglob("*.csv")} == {"new.csv", "mine.csv"}
-    assert (tmp_path / "reports/summary/summary.html").exists() == jupyter
+    assert (tmp_path / "reports/summary/summary.html").exists()
     assert capsys.readouterr().out == "all agree\n"
 
 

@@ -15,10 +15,10 @@ STACKS = [prefix + host for prefix in ["cpi-", "acm-cpi-ep-", "cm-"] for host in
 
 
 @pytest.fixture
-def runs_of(synthetic, report_of):
+def runs_of(synthetic, study_of):
     def make(error=None, runs=5, **experiment):
         experiment = {"methods": ["jade"], "suites": ["cec2013"], "functions": [2], **experiment}
-        return report_of(synthetic("s", {"e": experiment}, runs=runs, error=error)).runs
+        return study_of(synthetic("s", {"e": experiment}, runs=runs, error=error)).runs
 
     return make
 

@@ -2,8 +2,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from delab.analysis import published, tidy
+from delab.analysis import tidy
 from delab.problems import suite
+from delab.replication import published
 
 
 def printed(mean, std="", statistic="error", status="ok"):
@@ -49,13 +50,13 @@ def test_each_statistic_is_read_from_its_own_column(synthetic, tmp_path):
     assert means == {"error": 2, "seconds": 1.5, "fes_to_target": (100_000 + 300_000) / 2}
 
 
-def test_a_cut_budget_is_not_comparable(synthetic, report_of):
-    table = report_of(synthetic("cpide", budget=0.02)).table("table_9_vs_published")
+def test_a_cut_budget_is_not_comparable(synthetic, notebook_of):
+    table = notebook_of(synthetic("cpide", budget=0.02)).item("table_9_vs_published")
     assert table.data["verdict"].value_counts().to_dict() == {"not run": 96, "not comparable": 16}
 
 
-def test_published_tallies_are_turned_to_the_compared_column(synthetic, report_of):
-    table = report_of(synthetic("cpide")).table("table_1_vs_published")
+def test_published_tallies_are_turned_to_the_compared_column(synthetic, notebook_of):
+    table = notebook_of(synthetic("cpide")).item("table_1_vs_published")
     # The paper's Table 1 ends with + 4, − 17, ≈ 7 under DE/rand/1/bin.
     assert "| better/same/worse | too few runs to test | 4/7/17 |" in table.markdown()
 

@@ -3,11 +3,9 @@ import json
 import pytest
 from scipy.stats import ttest_ind
 
-from delab.analysis import Study, tidy
-from delab.analysis.report import NoRuns
+from delab.analysis import NoRuns, Notebook, Study, saving, tidy
 from delab.cli import main
 from delab.paths import shipped
-from delab.reporting.cells import Notebook
 from delab.studies import loading
 
 SWEEP = {
@@ -24,39 +22,39 @@ def runs(synthetic):
     return synthetic("cpide")
 
 
-def test_the_full_protocol_carries_no_note(synthetic, report_of):
+def test_the_full_protocol_carries_no_note(synthetic, notebook_of):
     experiment = {"methods": ["cpi-jade"], "suites": ["cec2013"]}
-    report = report_of(synthetic("cpide", {"single_population": experiment}, 51, functions=None))
-    assert "Reduced" not in report.table("table_9").markdown()
+    report = notebook_of(synthetic("cpide", {"single_population": experiment}, 51, functions=None))
+    assert "Reduced" not in report.item("table_9").markdown()
 
 
-def test_a_cut_is_noted_however_it_was_made(synthetic, report_of, tmp_path):
+def test_a_cut_is_noted_however_it_was_made(synthetic, notebook_of, tmp_path):
     edited = synthetic("cpide", budget=0.02)  # as if params.yaml asked for no more than this
     note = "Reduced run: 2 of 51 runs, 1 of 28 functions, 2% of the budget."
     for table in edited, edited.assign(reduced="3 of 51 runs, 4 of 28 functions, 2% of the budget"):
-        report = report_of(table, functions=[10], runs=2)
+        report = notebook_of(table, functions=[10], runs=2)
         for name in "table_1", "table_1_vs_published":
-            report.write(name)
-        texts = [path.read_text().replace(r"\%", "%") for path in report.output.iterdir()]
+            saving.write(name, report.item(name), tmp_path / "out")
+        texts = [path.read_text().replace(r"\%", "%") for path in (tmp_path / "out").iterdir()]
         assert [note in text for text in texts] == [True] * 6
-    figure = report_of(edited, functions=[10]).item("figure_4")
+    figure = notebook_of(edited, functions=[10]).item("figure_4")
     assert figure.full_caption.endswith("1 of 2 functions, 2% of the budget.")
 
 
-def test_a_study_without_a_paper_is_held_against_its_own_protocol(synthetic, report_of):
+def test_a_study_without_a_paper_is_held_against_its_own_protocol(synthetic, study_of):
     table = synthetic("mine", {"e": SWEEP})
-    assert tidy.reduction(report_of(table).runs) == ""
-    assert tidy.reduction(report_of(table, runs=2).runs) == "Reduced run: 2 of 3 runs."
-    limited = report_of(table.assign(reduced="3 of 25 runs, 2 of 9 grid points"), runs=2)
+    assert tidy.reduction(study_of(table).runs) == ""
+    assert tidy.reduction(study_of(table, runs=2).runs) == "Reduced run: 2 of 3 runs."
+    limited = study_of(table.assign(reduced="3 of 25 runs, 2 of 9 grid points"), runs=2)
     assert tidy.reduction(limited.runs) == "Reduced run: 2 of 25 runs, 2 of 9 grid points."
 
 
-def test_a_removed_dimension_removes_its_tables(runs, report_of):
-    report = report_of(runs, dimensions=[50])
+def test_a_removed_dimension_removes_its_tables(runs, notebook_of):
+    report = notebook_of(runs, dimensions=[50])
     with pytest.raises(NoRuns, match="dim 30"):
         report.item("table_1")
-    assert "1 of 2 dimensions" in tidy.reduction(report.select("classic", dim=[30, 50]))
-    assert set(report.tallies()["table"]) == {"table_2", "table_4", "table_6", "table_8"}
+    assert "1 of 2 dimensions" in tidy.reduction(report.study.select("classic", dim=[30, 50]))
+    assert set(report.run_all().tallies()["table"]) == {"table_2", "table_4", "table_6", "table_8"}
 
 
 @pytest.mark.parametrize(
@@ -69,35 +67,54 @@ def test_a_removed_dimension_removes_its_tables(runs, report_of):
         ({"functions": []}, "no stored run"),
     ],
 )
-def test_a_choice_beyond_the_stored_runs_is_refused(runs, report_of, choice, message):
+def test_a_choice_beyond_the_stored_runs_is_refused(runs, notebook_of, choice, message):
     with pytest.raises(ValueError, match=message):
-        report_of(runs, **choice)
+        notebook_of(runs, **choice)
 
 
-def test_what_a_user_adds_to_a_paper_gets_generic_items(synthetic, report_of):
+def test_what_a_user_adds_to_a_paper_gets_generic_items(synthetic, notebook_of):
     classic = {"methods": ["de/rand/1/bin"], "suites": ["cec2013"], "dims": [10, 30]}
-    report = report_of(synthetic("cpide", {"classic": classic, "my sweep": SWEEP}))
-    assert list(report.added) == [
-        "table_classic_cec2013_10d",
-        "figure_classic_cec2013_10d_convergence",
-        "table_my-20-sweep_cec2013_10d",
-        "table_my-20-sweep_cec2013_10d_ranks",
-        "figure_my-20-sweep_cec2013_10d_convergence",
-        "figure_my-20-sweep_cec2013_10d_sensitivity_p",
-    ]
+    report = notebook_of(
+        synthetic("cpide", {"classic": classic, "my sweep": SWEEP | {"functions": [2, 3]}})
+    )
+    classic, sweep = "classic_cec2013_10d", "my-20-sweep_cec2013_10d"
+    assert set(report.run_all().unshown()) == {
+        *(f"table_{classic}{end}" for end in ["", "_success"]),
+        *(f"figure_{classic}_{end}" for end in ["convergence", "success"]),
+        *(f"table_{sweep}{end}" for end in ["", "_ranks", "_friedman", "_effects", "_success"]),
+        *(f"figure_{sweep}_{end}" for end in ["ranks", "convergence", "success", "sensitivity_p"]),
+    }
+    assert len(report.item("table_classic_cec2013_30d").data) == 4  # though Table 1 shows these
 
 
-def test_cpide_is_complete(synthetic, report_of):
+def test_a_record_counts_the_wins_and_losses_of_the_reference(synthetic, notebook_of):
+    def error(algorithm, function, rng):
+        return rng.uniform(1, 2) * (100 if algorithm in ["jade", "cpi-jde"] else 1)
+
+    pairs = {"methods": ["jade", "cpi-jade", "jde", "cpi-jde"], "functions": [1, 2, 3]}
+    pairs |= {"suites": ["cec2013"], "dims": [30, 50]}
+    notebook = notebook_of(synthetic("cpide", {"adaptive": pairs}, runs=5, error=error))
+    notebook.item("table_5"), notebook.item("table_6")
+    record = notebook.study.record
+    assert [record(), record("jde"), record("jade", dim=50)] == ["6 to 6", "0 to 6", "3 to 0"]
+    printed = notebook.study.published("tallies", table=5).set_index("algorithm").loc["jade"]
+    theirs = f"{printed.reference_better} to {printed.reference_worse}"
+    assert record("jade", table=5, published=True) == f"3 to 0 (published: {theirs})"
+
+
+def test_cpide_is_complete(synthetic, notebook_of):
     def cpi_solves(algorithm, function, rng):
         return 0.0 if algorithm.startswith("cpi-") or function == "F1" else rng.uniform(1, 2)
 
-    report = report_of(synthetic("cpide", runs=4, functions=2, error=cpi_solves))
+    report = notebook_of(synthetic("cpide", runs=4, functions=2, error=cpi_solves))
     tables = [f"table_{n}{twin}" for n in range(1, 10) for twin in ["", "_vs_published"]]
     assert {*tables, *(f"figure_{n}" for n in range(1, 7))} < set(report.names())
-    assert all("matched_sade" in name for name in report.added)
-    rows = report.table("table_1").blocks[0].rows
+    assert all("matched_sade" in name for name in report.study.unshown())
+    rows = report.item("table_1").blocks[0].rows
     assert [[cell.bold for cell in row[2:]] for row in rows] == [[False] * 4, [False, True] * 2]
-    assert report.tallies().query("algorithm == 'jade'")[["better", "worse"]].sum().tolist() == [
+    assert report.run_all().tallies().query("algorithm == 'jade'")[
+        ["better", "worse"]
+    ].sum().tolist() == [
         0,
         4,
     ]
@@ -112,23 +129,25 @@ def test_cpide_is_complete(synthetic, report_of):
     ],
 )
 def test_the_generic_ranks_correct_for_the_number_of_functions(
-    synthetic, report_of, errors_of_b, after_holm
+    synthetic, notebook_of, errors_of_b, after_holm
 ):
     experiment = {"methods": ["a", "b"], "suites": ["cec2013"], "functions": [1, 2]}
     runs = synthetic("mine", {"e": experiment}, runs=len(errors_of_b))
     of_b = runs["run"].map(dict(enumerate(errors_of_b, 1)))
-    report = report_of(runs.assign(error=10.0 + of_b.where(runs["algorithm"] == "b", runs["run"])))
-    assert report.table("table_e_cec2013_30d_ranks").blocks[0].rows == [
+    report = notebook_of(
+        runs.assign(error=10.0 + of_b.where(runs["algorithm"] == "b", runs["run"]))
+    )
+    assert report.item("table_e_cec2013_30d_ranks").blocks[0].rows == [
         ["B", "1.00", "2/0/0", after_holm],
         ["A", "2.00", "", ""],
     ]
 
 
-def test_metrics_show_a_new_grid_value(synthetic, report_of):
+def test_metrics_show_a_new_grid_value(synthetic, notebook_of):
     table = synthetic("mine", {"e": SWEEP}, error=lambda a, *_: 100.0 if "0.2" in a else 0.0)
-    report = report_of(table)
-    report.finish()
-    assert json.loads((report.output / "metrics.json").read_text()) == {
+    study = notebook_of(table).run_all()
+    study.finish()
+    assert json.loads((study.output / "metrics.json").read_text()) == {
         "experiments": {"e": {"mean_log10_error": {"jade[p=0.05]": -8, "jade[p=0.2]": 2}}}
     }
 

@@ -6,28 +6,28 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from delab.analysis import published, tables
+from delab.analysis import tables
 from delab.analysis.figures import Plot
-from delab.places import OUTPUT_VARIABLE, Host
-from delab.reporting import execution
-from delab.reporting.cells import hosted
+from delab.places import OUTPUT_VARIABLE, InProcess
+from delab.replication import published
 from delab.reporting.sources import read_cells
+from delab.reporting.tagged import in_process
 
 REPOSITORY = Path(__file__).parents[2]
 EXPERIMENT = {"methods": ["jade", "jde"], "suites": ["cec2005"], "dims": [30]}
 
 
-def summarised(params, monkeypatch, **studies):
+def summarised(params, run_cells, **studies):
     """The folder reports/summary of a project with these studies."""
     studies = {name: {"runs": 3, "experiments": each} for name, each in studies.items()}
     params.write_text(json.dumps({"seed": 1, "studies": studies}))
-    monkeypatch.setattr(execution, "find_spec", lambda name: None)  # no kernel
-    return execution.summary(params).parent / "summary"
+    run_cells(REPOSITORY / "notebooks/summary.ipynb", params)
+    return params.parent / "reports/summary"
 
 
-def test_a_project_of_ones_own(project, synthetic, monkeypatch, capsys):
+def test_a_project_of_ones_own(project, synthetic, run_cells, capsys):
     params = project(synthetic("mine", {"e": EXPERIMENT}))
-    folder = summarised(params, monkeypatch, mine={"e": EXPERIMENT}, later={"e": EXPERIMENT})
+    folder = summarised(params, run_cells, mine={"e": EXPERIMENT}, later={"e": EXPERIMENT})
     page = (folder.parent / "README.md").read_text("utf-8")
     assert "figure_success_mine.png" in page and "claims" not in page and "replicate" not in page
     assert "No success rates for later" in capsys.readouterr().out
@@ -37,7 +37,7 @@ def test_a_project_of_ones_own(project, synthetic, monkeypatch, capsys):
     assert list(rates.loc["F25", ["target", "expected_evals"]]) == [0.1, "no successes"]
 
 
-def test_planted_claims_and_readings(project, synthetic, monkeypatch):
+def test_planted_claims_and_readings(project, synthetic, run_cells, monkeypatch):
     """CoBiDE beats jDE, loses to JADE, differs from SaDE by round-off, and CoDE is not run."""
     monkeypatch.setattr(Plot, "save", lambda self, path: None)
     printed = published.read("cells", REPOSITORY)
@@ -58,7 +58,7 @@ def test_planted_claims_and_readings(project, synthetic, monkeypatch):
     tables.write_csv(scores, own / "scorecard.csv")
     tables.write_csv(marks, own / "table_1.csv")
 
-    folder = summarised(params, monkeypatch, cobide={"e": EXPERIMENT}, readings=trial)
+    folder = summarised(params, run_cells, cobide={"e": EXPERIMENT}, readings=trial)
     claims = pd.read_csv(folder / "claims.csv").head(4).set_index("rival")
     assert list(claims.index) == ["jade", "jde", "sade", "code"]
     assert list(claims["verdict"]) == ["contradicted", "confirmed", "inconclusive", "no data"]
@@ -73,7 +73,7 @@ def test_planted_claims_and_readings(project, synthetic, monkeypatch):
 def test_the_words_of_the_findings(tmp_path, monkeypatch):
     monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
     monkeypatch.setattr(Plot, "save", lambda self, path: None)
-    with hosted(Host(REPOSITORY / "params.yaml")) as names:
+    with in_process(InProcess(REPOSITORY / "params.yaml")) as names:
         for cell in read_cells(REPOSITORY / "notebooks/summary.ipynb"):
             if "table_readings" in cell.tags:
                 break

@@ -25,11 +25,11 @@ def planted(algorithm, function, rng):
     return errors[function][algorithm != "a"]
 
 
-def test_results_have_marks_bold_flags_and_tallies(synthetic, report_of):
+def test_results_have_marks_bold_flags_and_tallies(synthetic, study_of):
     tidy = synthetic("s", sweep(["a", "b"], functions=[1, 2, 3]), runs=5, error=planted)
     tidy.loc[:1, "feasible"] = False
     results = Results("Caption.", "e", reference="b", zero=1e-8, bold=lowest_mean)
-    lines = results(report_of(tidy)).markdown().splitlines()
+    lines = results(study_of(tidy)).markdown().splitlines()
     assert lines[4:12] == [
         "| Class | Function | A | B |",
         "| --- | --- | --- | --- |",
@@ -42,7 +42,7 @@ def test_results_have_marks_bold_flags_and_tallies(synthetic, report_of):
     ]
 
 
-def test_a_paper_chooses_its_signs_columns_and_text(synthetic, report_of):
+def test_a_paper_chooses_its_signs_columns_and_text(synthetic, study_of):
     tidy = synthetic("s", sweep(["a", "b", "c"], functions=[1]), runs=5, error=planted)
     table = Results(
         "Caption.",
@@ -52,7 +52,7 @@ def test_a_paper_chooses_its_signs_columns_and_text(synthetic, report_of):
         signs={"worse": "+", "same": "=", "better": "-"},
         text=lambda runs: f"{runs['error'].max():g}",
         block_columns=2,
-    )(report_of(tidy))
+    )(study_of(tidy))
     assert [block.rows[0][2:] for block in table.blocks] == [
         [Cell("2"), Cell("2", mark="=")],
         [Cell("1", mark="-")],
@@ -60,9 +60,9 @@ def test_a_paper_chooses_its_signs_columns_and_text(synthetic, report_of):
 
 
 @pytest.mark.parametrize("runs", [1, 3])
-def test_too_few_runs_claim_no_tie(synthetic, report_of, runs):
+def test_too_few_runs_claim_no_tie(synthetic, study_of, runs):
     tidy = synthetic("s", sweep(["a", "b"], functions=[1, 2]), runs=runs, error=planted)
-    text = Results("Caption.", "e", reference="b")(report_of(tidy)).markdown()
+    text = Results("Caption.", "e", reference="b")(study_of(tidy)).markdown()
     assert "cannot reach 0.05" in text
     assert "| lower mean | 1 |" in text
     assert "≈" not in text
@@ -70,8 +70,8 @@ def test_too_few_runs_claim_no_tie(synthetic, report_of, runs):
 
 
 @pytest.mark.filterwarnings("ignore:nothing is compared")
-def test_a_missing_reference_leaves_a_column_unmarked(synthetic, report_of):
-    table = Results("Caption.", "e", reference="gone")(report_of(synthetic("s", sweep(["a"]))))
+def test_a_missing_reference_leaves_a_column_unmarked(synthetic, study_of):
+    table = Results("Caption.", "e", reference="gone")(study_of(synthetic("s", sweep(["a"]))))
     assert table.tallies.empty
     assert len(table.blocks[0].rows) == 4
 
@@ -91,15 +91,15 @@ def test_any_name_is_safe_in_paths_and_latex(name):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 @pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
-def test_latex_compiles(synthetic, report_of, tmp_path, packages):
+def test_latex_compiles(synthetic, notebook_of, tmp_path, packages):
     cell = Cell("1.00E+00 ± 1.00E+00", bold=True, mark="−", flag="†2")
     large = Block(["F", *"abcdefghijklmnopqr"], [["F1", *[cell] * 18]] * 100, [["+", *"1" * 18]])
     awkward = Block([AWKWARD], [[AWKWARD], ["*"], [Cell(AWKWARD, bold=True)]], title=AWKWARD)
-    report = report_of(synthetic("cpide", functions=2, runs=4))
+    report = notebook_of(synthetic("cpide", functions=2, runs=4))
     made = [
         Table(AWKWARD, [large, awkward], pd.DataFrame(), None, [AWKWARD]),
-        report.table("table_5"),
-        report.table("table_5_vs_published"),
+        report.item("table_5"),
+        report.item("table_5_vs_published"),
     ]
     for number, table in enumerate(made):
         table.save(tmp_path / f"{number}.tex")

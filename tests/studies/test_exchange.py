@@ -10,8 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from delab import load_runs, read_results, run_experiment
-from delab.analysis import generic, stats
-from delab.analysis.tidy import named
+from delab.analysis import Notebook, stats
 from delab.studies.loading import current_tidy
 
 ROOT = Path(__file__).parents[2]
@@ -46,8 +45,7 @@ def test_imported_runs_serve_in_a_study_and_are_never_computed(rival):
     solved = runs.iloc[1]
     assert list(solved["trace_evals"]) == [10, *range(100, 1001, 100)]
     assert (solved["evals_to_1e+02"], solved["evals_to_1e-08"]) == (300, 1000)
-    for build in generic.items(named(runs)).values():
-        build()
+    assert "figure_e_cec2013_10d_convergence" in Notebook("s").names()
     adhoc = run_experiment(
         ["rival", "my-guess"], "cec2013", functions=1, dims=10, max_evals=1000, runs=3
     )

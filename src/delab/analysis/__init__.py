@@ -1,15 +1,33 @@
 """Statistics, tables and figures from tidy tables of runs. docs/analysis.md is the guide."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from delab import places as places
-from delab.analysis import plots, published, stats, tables
+from delab.analysis import plots, stats, tables
 from delab.analysis.saving import save, say, show
-from delab.analysis.study import Study
-from delab.analysis.tidy import NoRuns, Protocol
+from delab.analysis.success import success_curves, success_table
+from delab.analysis.tidy import NoRuns, Protocol, at_option, labelled_by_options
 from delab.paths import PACKAGE
 
+if TYPE_CHECKING:
+    from delab.replication import published
+    from delab.reporting.cells import Notebook
+    from delab.reporting.study import Study
+
 __all__ = [
-    "NoRuns", "Protocol", "Study", "plots", "published", "save", "say", "show", "stats", "tables",
+    "NoRuns", "Notebook", "Protocol", "Study", "at_option", "labelled_by_options", "plots",
+    "published", "save", "say", "show", "stats", "success_curves", "success_table", "tables",
 ]  # fmt: skip
 
-# Modules of the first release, such as delab.analysis.report, are forwards that live together.
+# Modules of earlier releases, such as delab.analysis.report, are forwards that live together.
 __path__.append(str(PACKAGE / "compat"))
+
+
+def __getattr__(name: str) -> Any:
+    """Notebooks find these here. They are built on this package, so it cannot import them first."""
+    if name == "published":
+        return import_module("delab.replication.published")
+    if home := {"Notebook": "cells", "Study": "study"}.get(name):
+        return getattr(import_module(f"delab.reporting.{home}"), name)
+    raise AttributeError(f"module 'delab.analysis' has no attribute {name!r}")

@@ -15,7 +15,7 @@ from delab.analysis.figures import Plot, about
 from delab.analysis.markup import markdown
 from delab.analysis.tables import Table, frame
 from delab.analysis.tidy import NoRuns
-from delab.places import HOST
+from delab.places import IN_PROCESS
 
 Item = Table | Plot
 LONG, TALL = 45, 16  # a table of more rows, or a figure of more inches, is folded away
@@ -131,4 +131,4 @@ def _forgive(result: Any) -> None:
 
 def _shell() -> Any:
     ipython = sys.modules.get("IPython")
-    return ipython.get_ipython() if ipython and not HOST.get() else None
+    return ipython.get_ipython() if ipython and not IN_PROCESS.get() else None

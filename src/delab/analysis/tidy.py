@@ -2,12 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from delab.errors import DelabError
 
 PROBLEM = ["benchmark", "function"]
 CELL = [*PROBLEM, "algorithm"]
@@ -15,7 +17,7 @@ SUITE_SIZES = {"cec2005": 25, "cec2013": 28, "cec2014": 30, "cec2017": 30}
 STALE = "Stale runs: the code that made them has changed since."
 
 
-class NoRuns(ValueError):
+class NoRuns(DelabError):
     """None of the runs that an item needs is among those chosen."""
 
 
@@ -80,6 +82,18 @@ def grid_values(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([points[text] for text in runs["grid"]], index=runs.index)
 
 
+def labelled_by_options(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs of a sweep. If it has only one algorithm, its options alone are the labels."""
+    parts = runs["algorithm"].str.partition("[")
+    return runs.assign(label=parts[2].str.rstrip("]")) if parts[0].nunique() == 1 else runs
+
+
+def at_option(option: str, value: Any) -> Callable[[str], str]:
+    """A reference for `stats.compare`: each algorithm itself, with this value of the option."""
+    pattern = rf"(?<=[\[,]){re.escape(option)}=[^,\]]*"
+    return lambda algorithm: re.sub(pattern, lambda _: f"{option}={value}", algorithm)
+
+
 def select(runs: pd.DataFrame, **columns: Any) -> pd.DataFrame:
     """The runs with the given value, or values, in each named column. Raises `NoRuns` for none.
 
@@ -89,7 +103,7 @@ def select(runs: pd.DataFrame, **columns: Any) -> pd.DataFrame:
     if "function" in wanted:
         wanted["function"] = list(map(function_name, wanted["function"]))
     if unknown := wanted.keys() - set(runs):
-        raise ValueError(f"runs have no column {unknown.pop()!r}; they have {', '.join(runs)}")
+        raise DelabError(f"runs have no column {unknown.pop()!r}; they have {', '.join(runs)}")
     if wanted:
         runs = runs[np.all([runs[name].isin(values) for name, values in wanted.items()], axis=0)]
     if runs.empty:
@@ -124,7 +138,7 @@ def prepare(
         if chosen[whole.index].any()
     ]
     if not parts:
-        raise ValueError("no stored run has the chosen functions and dimensions")
+        raise DelabError("no stored run has the chosen functions and dimensions")
     return pd.concat(parts).sort_index()
 
 
@@ -137,7 +151,7 @@ def _choose(tidy: pd.DataFrame, functions: Any, dimensions: Any, runs: int | Non
     if runs is not None:
         stored = tidy["run"].max()
         if type(runs) is not int or not 1 <= runs <= stored:
-            raise ValueError(f"runs must be from 1 to the {stored} that are stored, not {runs!r}")
+            raise DelabError(f"runs must be from 1 to the {stored} that are stored, not {runs!r}")
         chosen &= tidy["run"] <= runs
     return chosen
 
@@ -145,7 +159,7 @@ def _choose(tidy: pd.DataFrame, functions: Any, dimensions: Any, runs: int | Non
 def _among(column: pd.Series, wanted: list[Any]) -> pd.Series:
     stored = column.unique().tolist()
     if missing := [value for value in wanted if value not in stored]:
-        raise ValueError(f"no stored run has {column.name} {missing[0]!r}; there are {stored}")
+        raise DelabError(f"no stored run has {column.name} {missing[0]!r}; there are {stored}")
     return column.isin(wanted)
 
 

@@ -5,6 +5,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from delab.errors import DelabError
+
 FORMATS = ["png", "pdf", "svg", "csv", "md", "tex"]
 INCHES = (2, 40)
 
@@ -38,35 +40,30 @@ def add_commands(subparsers: Any) -> None:
 
 
 def notebook(args: Namespace) -> None:
-    from delab import compat
     from delab.reporting.execution import report
-    from delab.reporting.sources import notebooks_of
 
     parameters = {name: _value(name, text) for name, text in args.parameter}
-    source = notebooks_of(args.study, args.root)[0]
-    if compat.is_declared(args.study) and source.stem != args.study:
-        source = Path(compat.__file__).with_name("declared.ipynb")
-    print(f"Wrote {report(args.study, _params(args), parameters, source)}")
+    print(f"Wrote {report(args.study, _params(args), parameters)}")
 
 
 def render(args: Namespace) -> None:
     from delab.analysis.figures import Plot
-    from delab.compat.report import Report
+    from delab.reporting.cells import Notebook
 
     size = _size(args.size) if args.size else None
     output = args.output or args.root / "build" / "render" / args.study
     named = output.suffix[1:] if output.suffix[1:] in FORMATS else None
     chosen = args.format or named
     if named and (args.item == "all" or named != chosen):
-        raise ValueError(f"{output} can hold one item as {named}; give a folder instead")
-    report = Report(args.study, params=_params(args))  # a Notebook that knows declared items too
+        raise DelabError(f"{output} can hold one item as {named}; give a folder instead")
+    report = Notebook(args.study, _params(args))
     for name in report.names() if args.item == "all" else [args.item]:
         item = report.item(name)
         possible = [*item.formats, "svg"] if isinstance(item, Plot) else item.formats
         if chosen and chosen not in possible:
             if args.item == "all":
                 continue
-            raise ValueError(f"{name} can be written as {', '.join(possible)}, not as {chosen}")
+            raise DelabError(f"{name} can be written as {', '.join(possible)}, not as {chosen}")
         if size and isinstance(item, Plot):
             item.resize(*size)
         for suffix in [chosen] if chosen else item.formats:
@@ -96,13 +93,13 @@ def _value(name: str, text: str) -> Any:
         bare_list = "," in text and not text.lstrip().startswith(("[", "{", '"', "'"))
         return YAML(typ="safe").load(f"[{text}]" if bare_list else text)
     except YAMLError:
-        raise ValueError(f"cannot read {text!r} as the value of {name}") from None
+        raise DelabError(f"cannot read {text!r} as the value of {name}") from None
 
 
 def _size(text: str) -> tuple[float, float]:
     found = re.fullmatch(r"(\d+\.?\d*)\s*[x×,]\s*(\d+\.?\d*)", text.lower())
     if not found or not all(INCHES[0] <= float(side) <= INCHES[1] for side in found.groups()):
-        raise ValueError(
+        raise DelabError(
             f"--size is WIDTHxHEIGHT, each {INCHES[0]} to {INCHES[1]} inches, not {text!r}"
         )
     return float(found[1]), float(found[2])

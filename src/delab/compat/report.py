@@ -1,6 +1,5 @@
 """`Report`: a study's items by name, each made by its tagged cell or by a declared function."""
 
-import importlib
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -8,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from delab.analysis import NoRuns, generic, saving, say
-from delab.analysis.study import BESIDE
+from delab.analysis import saving
+from delab.analysis.saving import say
 from delab.analysis.tables import Table
-from delab.compat import is_declared
-from delab.reporting.cells import EACH, Notebook
-from delab.reporting.sources import Cell
+from delab.analysis.tidy import NoRuns
+from delab.reporting.cells import Notebook
+from delab.reporting.sources import CodeCell
+from delab.reporting.study import BESIDE
 
 __all__ = ["BESIDE", "Item", "NoRuns", "Report", "say"]
 Item = Callable[["Report"], saving.Item]
@@ -32,22 +32,22 @@ class Report(Notebook):
         table: pd.DataFrame | None = None,
     ) -> None:
         chosen = {"functions": functions, "dimensions": dimensions, "runs": runs, "output": output}
-        paper = is_declared(study) and importlib.import_module(f"delab.analysis.papers.{study}")
-        declared: dict[str, Item] = getattr(paper, "ITEMS", {})
-        super().__init__(study, params, chosen, table, getattr(paper, "PROTOCOL", None))
-        new, self.study = self._study, study
+        super().__init__(study, params, chosen, table)
+        new = self._study = self._cells.study
+        self.study = study  # type: ignore[assignment]
         self.params, self.root, self.output, self.runs = new.params, new.root, new.output, new.runs
         self.select, self.scale = new.select, new.scale
         self._written: set[str] = set()
+        if "DECLARED_ITEMS" in self._cells.names:  # by declared.ipynb
+            self._declare(self._cells.names["DECLARED_ITEMS"])
 
+    def _declare(self, declared: dict[str, Item]) -> None:
         def save(name: str) -> None:
             item = declared[name](self)
-            new.save(name, item, runs=item.runs)
+            self._study.save(name, item, runs=item.runs)
 
-        self._names["save_declared"] = save
-        if paper:  # its own items take the place of those that any study gets
-            self.cells = {tag: cell for tag, cell in self.cells.items() if EACH not in tag}
-        self.cells |= {name: Cell(f"save_declared({name!r})", (), name) for name in declared}
+        self._cells.names["save_declared"] = save
+        self._cells.items = {n: CodeCell(f"save_declared({n!r})", (), n) for n in declared}
 
     def table(self, name: str) -> Table:
         if not isinstance(item := self.item(name), Table):
@@ -55,7 +55,7 @@ class Report(Notebook):
         return item
 
     @cached_property
-    def added(self) -> dict[str, generic.Builder]:
+    def added(self) -> dict[str, Callable[[], saving.Item]]:
         return self.run_all().unshown()
 
     def scorecard(self) -> pd.DataFrame:

@@ -1,1 +1,1 @@
-"""Running notebooks: whole and with Jupyter for a report, or cell by cell and without."""
+"""A study's report: saving its items, and executing its notebook or single cells of it."""

@@ -15,6 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from delab.errors import DelabError
 from delab.paths import PACKAGE
 from delab.places import OUTPUT_VARIABLE, PARAMS_VARIABLE, project_file
 from delab.reporting.sources import notebooks_of, read_cells, unknown
@@ -22,15 +23,9 @@ from delab.reporting.sources import notebooks_of, read_cells, unknown
 GENERATED = {".csv", ".md", ".tex", ".png", ".pdf", ".json", ".ipynb", ".html"}
 
 
-def report(
-    study: str, params: Path, parameters: Mapping[str, Any], source: Path | None = None
-) -> Path:
+def report(study: str, params: Path, parameters: Mapping[str, Any]) -> Path:
     """Fill reports/<study>, or the folder of the parameter `output`, and return it."""
-    if not find_spec("papermill"):
-        raise ValueError(
-            f"notebooks need the `pipeline` extra; `delab render {study} all` works without it"
-        )
-    source = source or notebooks_of(study, params.parent)[0]
+    source = notebooks_of(study, params.parent)[0]
     known = _parameters(source)
     for name in parameters:
         if name not in known or name == "study":
@@ -45,23 +40,16 @@ def report(
 
 
 def summary(params: Path) -> Path:
-    """Run notebooks/summary.ipynb, which writes into reports/; without Jupyter if there is none."""
-    source, output = (
-        project_file(params.parent, "notebooks/summary.ipynb"),
-        params.parent / "reports",
-    )
+    """Execute notebooks/summary.ipynb, which writes into reports/."""
+    source = project_file(params.parent, "notebooks/summary.ipynb")
     if source is None:
-        raise ValueError("there is no notebooks/summary.ipynb")
+        raise DelabError("there is no notebooks/summary.ipynb")
+    output = params.parent / "reports"
     with _drafting(source, params, output, pruned=output / "summary") as draft:
-        if find_spec("papermill"):
-            notebook = _execute(source, params, {}, output)
-            printed = (o for cell in notebook.cells for o in cell.get("outputs", []))
-            print(*(o.text for o in printed if o.get("name") == "stdout"), sep="", end="")
-            _write(notebook, draft / "summary", "summary")
-        else:
-            from delab.reporting.cells import run_whole
-
-            run_whole(source, params)
+        notebook = _execute(source, params, {}, output)
+        printed = (o for cell in notebook.cells for o in cell.get("outputs", []))
+        print(*(o.text for o in printed if o.get("name") == "stdout"), sep="", end="")
+        _write(notebook, draft / "summary", "summary")
     return output / "README.md"
 
 
@@ -84,7 +72,7 @@ def _drafting(source: Path, params: Path, output: Path, pruned: Path) -> Iterato
             os.environ.update(environment)
         # DVC hashes a stage's inputs when it ends, and would take the report for the new code's.
         if changed := before ^ _inputs(source, params):
-            raise ValueError(
+            raise DelabError(
                 f"{min(changed)[0]} changed while {source.name} ran, so {output} is as it was; "
                 "run it again"
             )
@@ -101,6 +89,8 @@ def _inputs(source: Path, params: Path) -> set[tuple[Path, int, int]]:
 
 
 def _execute(source: Path, params: Path, parameters: dict[str, Any], output: Path) -> Any:
+    if not find_spec("papermill"):
+        raise DelabError("notebooks need the `pipeline` extra; `delab render` works without it")
     # If it can, jsonschema imports this, which builds grammars for seconds. No notebook needs them.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     import papermill
@@ -108,12 +98,18 @@ def _execute(source: Path, params: Path, parameters: dict[str, Any], output: Pat
     template = str(source).replace("{", "{{").replace("}", "}}")  # papermill formats its paths
     try:
         return papermill.execute_notebook(
-            template, None, parameters, cwd=params.parent, progress_bar=False, **_kernel()
+            template,
+            None,
+            parameters,
+            cwd=params.parent,
+            progress_bar=False,
+            language="python",
+            **_kernel(),
         )
     except papermill.PapermillExecutionError as error:
         # Bad input explains itself; anything else needs its traceback.
-        cause = error.evalue if error.ename in ("ValueError", "NoRuns") else error
-        raise ValueError(f"{source.name} failed, and {output} is as it was: {cause}") from error
+        cause = error.evalue if error.ename in ("DelabError", "NoRuns", "ValueError") else error
+        raise DelabError(f"{source.name} failed, and {output} is as it was: {cause}") from error
 
 
 def _kernel() -> dict[str, Any]:
@@ -143,8 +139,9 @@ def _write(notebook: Any, folder: Path, study: str) -> None:
     import nbformat
     from nbconvert import HTMLExporter
 
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}  # as `_kernel`
     notebook.metadata = nbformat.from_dict(
-        {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
+        {"kernelspec": kernel, "language_info": {"name": "python"}}
     )
     notebook.nbformat_minor = max(5, notebook.nbformat_minor)  # the first with ids
     for number, cell in enumerate(notebook.cells):

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from delab.paths import shipped
+from delab.errors import DelabError
+from delab.paths import PACKAGE, shipped
 
 NOT_STUDIES = {"extend", "summary"}  # delab's own notebooks of these names report on no one study
+DECLARED = PACKAGE / "analysis" / "papers"  # where the first release had users declare their items
 
 
 @dataclass(frozen=True)
-class Cell:
+class CodeCell:
     source: str
     tags: Sequence[str]
     place: str  # for a traceback
@@ -24,32 +26,42 @@ class Cell:
         code = re.sub(r"(?m)^(%\w|!\w).*", "", self.source)
         try:
             exec(compile(code, self.place, "exec"), names)
-        except (ValueError, OSError):  # bad input explains itself
+        except (DelabError, OSError):  # bad input explains itself
             raise
         except Exception as error:
-            raise ValueError(f"{self.place}: {type(error).__name__}: {error}") from error
+            raise DelabError(f"{self.place}: {type(error).__name__}: {error}") from error
 
 
-def read_cells(path: Path) -> list[Cell]:
-    """The code cells of a notebook."""
+def read_cells(path: Path) -> list[CodeCell]:
     try:
         return [
-            Cell("".join(cell["source"]), cell["metadata"].get("tags", []), f"{path}, cell {i}")
+            CodeCell("".join(cell["source"]), cell["metadata"].get("tags", []), f"{path}, cell {i}")
             for i, cell in enumerate(json.loads(path.read_text("utf-8-sig"))["cells"], 1)
             if cell["cell_type"] == "code"
         ]
     except (ValueError, KeyError, TypeError) as error:
-        raise ValueError(f"{path} is not a notebook: {error}") from None
+        raise DelabError(f"{path} is not a notebook: {error}") from None
 
 
 def notebooks_of(study: str, root: Path) -> list[Path]:
     """Those that could report on a study, the first choice first."""
-    places = [(root, study), (shipped(), study), (root, "study"), (shipped(), "study")]
-    paths = [folder / "notebooks" / f"{name}.ipynb" for folder, name in places]
-    return [path for path in paths if path.exists() and path.stem not in NOT_STUDIES]
+    own = [] if study in NOT_STUDIES else _named(study, root)
+    if (DECLARED / f"{study}.py").exists() or (DECLARED / study / "__init__.py").exists():
+        own.append(PACKAGE / "compat" / "declared.ipynb")
+    return own + generic_notebooks(root)
 
 
-def unknown(what: str, name: str, valid: Sequence[str]) -> ValueError:
+def generic_notebooks(root: Path) -> list[Path]:
+    """Those that report on any study: the project's copy of study.ipynb, and delab's own."""
+    return _named("study", root)
+
+
+def _named(name: str, root: Path) -> list[Path]:
+    paths = [folder / "notebooks" / f"{name}.ipynb" for folder in (root, shipped())]
+    return [path for path in paths if path.exists()]
+
+
+def unknown(what: str, name: str, valid: Sequence[str]) -> DelabError:
     nearest = difflib.get_close_matches(name, valid, n=1, cutoff=0)
     hint = f"; the nearest is {nearest[0]!r}. Valid: {', '.join(valid)}" if nearest else ""
-    return ValueError(f"unknown {what}: {name!r}{hint}")
+    return DelabError(f"unknown {what}: {name!r}{hint}")

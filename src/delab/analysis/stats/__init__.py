@@ -1,5 +1,6 @@
 """Statistics from DataFrame to DataFrame. Lower is better throughout."""
 
+from delab.analysis.stats import exact
 from delab.analysis.stats.across import (
     competition_score,
     friedman,
@@ -27,7 +28,8 @@ from delab.analysis.tidy import CELL, PROBLEM, grid_values, labels
 
 __all__ = [
     "ALPHA", "CELL", "MARKS", "PROBLEM", "RANK_SUM", "SIGNED_RANK", "T_TEST", "UNTESTED", "ZERO",
-    "Test", "after_holm", "compare", "competition_score", "ecdf", "effect_sizes", "factorial",
-    "friedman", "grid_values", "holm", "labels", "lowest_mean", "mean_ranks", "means", "rank_pairs",
-    "signed_ranks", "success_rates", "summarise", "tally", "typical_effects", "zeroed",
+    "Test", "after_holm", "compare", "competition_score", "ecdf", "effect_sizes", "exact",
+    "factorial", "friedman", "grid_values", "holm", "labels", "lowest_mean", "mean_ranks", "means",
+    "rank_pairs", "signed_ranks", "success_rates", "summarise", "tally", "typical_effects",
+    "zeroed",
 ]  # fmt: skip

@@ -4,9 +4,9 @@ import sys
 from types import ModuleType
 from typing import Any
 
-from delab.compat import PAPERS
+from delab.reporting.sources import DECLARED
 
-__path__.append(str(PAPERS))
+__path__.append(str(DECLARED))
 PARTS = ["who_wins", "what_adds_up", "the_pick", "is_it_confirmed"]  # of the synthesis
 
 
@@ -18,7 +18,7 @@ def findings(report: Any, *parts: str) -> str:
 
 
 for _name in ["cpide", "cobide", "edev", "deep_findings", "acmde_findings", "synthesis"]:
-    if not (PAPERS / f"{_name}.py").exists():
+    if not (DECLARED / f"{_name}.py").exists():
         _module = sys.modules[f"{__name__}.{_name}"] = ModuleType(f"{__name__}.{_name}")
         vars(_module).update({part: part for part in PARTS}, findings=findings)
         globals()[_name] = _module

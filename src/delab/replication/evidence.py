@@ -1,13 +1,12 @@
 """How much an agreement with published numbers says. docs/evidence.md has the definitions."""
 
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from delab.analysis.published import COMPARED, KEY
 from delab.analysis.stats import ALPHA, ZERO, exact
+from delab.replication.published import COMPARED, KEY, agrees, allowance, printed_numbers
 
 COLUMN = ["paper", "table", "suite", "dim", "algorithm"]
 PLACE = [name for name in KEY if name != "algorithm"]  # one row of a published table
@@ -21,20 +20,17 @@ def measured(scorecard: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
     Adds `se`, `published_se` and `unit`, and the `band` within which a mean agrees. The published
     numbers of a cell that is not `ok`, or is a time, are NaN.
     """
-    sound = (printed["status"] == "ok") & (printed["statistic"] != "seconds")
-    mean, std, runs = (pd.to_numeric(printed[c].where(sound)) for c in ["mean", "std", "runs"])
-    solved = (printed["statistic"] == "error") & (mean < ZERO)
-    mean, std = mean.mask(solved, 0.0), std.fillna(0).mask(solved, 0.0)
-    digits = [Decimal(text).as_tuple().exponent for text in printed["mean"].where(sound, "0")]
+    numbers = [printed_numbers(row) for row in printed.itertuples()]
+    mean, std, unit = np.array(numbers, float).reshape(-1, 3).T
     cells = scorecard.assign(
         se=scorecard["std"].fillna(0) / np.sqrt(scorecard["runs"].clip(lower=1)),
         published_mean=mean,
-        published_std=std.where(sound),
-        published_se=std / np.sqrt(runs),
-        unit=10.0 ** np.array(digits, float) * (mean != 0),
+        published_std=std,
+        published_se=std / np.sqrt(pd.to_numeric(printed["runs"]).to_numpy(float)),
+        unit=np.nan_to_num(unit, nan=1.0),
         compared=scorecard["verdict"].isin(COMPARED),
     )
-    return cells.assign(band=cells["unit"] + 3 * np.hypot(cells["se"], cells["published_se"]))
+    return cells.assign(band=cells["unit"] + allowance(cells["se"], cells["published_se"]))
 
 
 def columns(cells: pd.DataFrame) -> pd.DataFrame:
@@ -46,8 +42,8 @@ def columns(cells: pd.DataFrame) -> pd.DataFrame:
     run = cells.loc[cells["runs"] > 0, [*KEY, "mean", "se"]]
     pairs = cells[cells["compared"]].merge(run, on=PLACE, suffixes=("", "_other"))
     pairs = pairs[pairs["algorithm"] != pairs["algorithm_other"]]
-    gap = (pairs["mean_other"] - pairs["published_mean"]).abs() - pairs["unit"]
-    pairs = pairs.assign(agree=gap <= 3 * np.hypot(pairs["se_other"], pairs["published_se"]))
+    numbers = ["mean_other", "se_other", "published_mean", "published_se", "unit"]
+    pairs = pairs.assign(agree=agrees(*(pairs[name] for name in numbers)))
     control = pairs.groupby(COLUMN)["agree"].agg(control="mean", control_cells="size")
     own = cells.assign(cells=cells["compared"], agree=cells["verdict"] == "agrees")
     found = own.groupby(COLUMN, sort=False)[["cells", "agree"]].sum().join(control)

@@ -1,10 +1,11 @@
 """Our results beside the published ones, with a verdict on every cell."""
 
 from decimal import Decimal
-from math import sqrt
+from math import isnan, nan, sqrt
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from delab.analysis import stats
@@ -48,16 +49,36 @@ def read(name: str, root: Path, paper: str | None = None) -> pd.DataFrame:
     return rows if paper is None else rows[rows["paper"] == paper]
 
 
+def printed_numbers(printed: Any) -> tuple[float, float, float]:
+    """The mean, standard deviation and unit of the last digit of a row of cells.csv.
+
+    They are NaN for a cell that is not `ok`, or is a time.
+    """
+    if printed.status != "ok" or printed.statistic == "seconds":
+        return nan, nan, nan
+    mean, std = float(printed.mean), float(printed.std or 0)
+    if printed.statistic == "error" and mean < ZERO:
+        mean = std = 0.0
+    return mean, std, 10.0 ** int(Decimal(printed.mean).as_tuple().exponent) if mean else 0.0
+
+
+def allowance(se: Any, published_se: Any) -> Any:
+    """How far apart two means may lie by chance, given their standard errors."""
+    return 3 * np.hypot(se, published_se)
+
+
+def agrees(mean: Any, se: Any, published_mean: Any, published_se: Any, unit: Any) -> Any:
+    """The rule of agreement, for numbers or columns of them."""
+    return abs(mean - published_mean) - unit <= allowance(se, published_se)
+
+
 def verdict(runs: int, mean: float, std: float, printed: Any) -> str:
     """Judge our sample against `printed`, a row of cells.csv."""
-    if printed.status != "ok" or printed.statistic == "seconds":
+    their_mean, their_std, unit = printed_numbers(printed)
+    if isnan(their_mean):
         return "not comparable"
-    their_mean, their_std = float(printed.mean), float(printed.std or 0)
-    if printed.statistic == "error" and their_mean < ZERO:
-        their_mean = their_std = 0.0
-    last_digit = 10.0 ** int(Decimal(printed.mean).as_tuple().exponent) if their_mean else 0.0
-    variance = (std * std / runs if runs > 1 else 0.0) + their_std**2 / int(printed.runs)
-    if abs(mean - their_mean) - last_digit <= 3 * sqrt(variance):
+    se = std / sqrt(runs) if runs > 1 else 0.0
+    if agrees(mean, se, their_mean, their_std / sqrt(int(printed.runs)), unit):
         return "agrees"
     return "better" if mean < their_mean else "worse"
 
@@ -69,7 +90,7 @@ def score(cells: pd.DataFrame, runs: pd.DataFrame | None) -> pd.DataFrame:
     for printed, place in zip(cells.itertuples(), _places(cells), strict=True):
         sample = ours.get((*place, printed.statistic))
         if sample is None:
-            numbers, judged = (0, float("nan"), float("nan")), "not run"
+            numbers, judged = (0, nan, nan), "not run"
         else:
             *numbers, full_budget = sample  # type: ignore[assignment]
             judged = verdict(*numbers, printed) if full_budget else "not comparable"
@@ -157,9 +178,8 @@ def beside(table: Table, scorecard: pd.DataFrame, tallies: pd.DataFrame) -> Tabl
 def _block(scorecard: pd.DataFrame, labels: dict[str, str], tallies: dict[str, Any]) -> Block:
     lines: dict[str, dict[str, Row]] = {}
     for row in scorecard.itertuples():
-        name = (
-            f"{function_name(row.function)}{', evaluations' * (row.statistic == 'fes_to_target')}"
-        )
+        name = function_name(row.function)
+        name += ", evaluations" if row.statistic == "fes_to_target" else ""
         lines.setdefault(name, {})[row.algorithm] = _pair(row)
 
     def line(name: str, pairs: dict[str, Row]) -> Row:
@@ -180,7 +200,7 @@ def _pair(row: Any) -> Row:
     theirs = " ± ".join(filter(None, [row.published_mean, row.published_std])) or "unreadable"
     return [
         Cell(ours, bold=row.verdict in ("better", "worse"), mark=row.verdict),
-        Cell(theirs, flag="?" * (row.published_status == "suspect")),
+        Cell(theirs, flag=_flag(row.published_status)),
     ]
 
 
@@ -189,8 +209,9 @@ def _tally_pair(tally: Any) -> Row:
     theirs = "/".join(str(getattr(tally, f"published_{mark}")) for mark in MARKS)
     return [
         "too few runs to test" if getattr(tally, UNTESTED) else ours,
-        Cell(
-            "" if pd.isna(tally.published_same) else theirs,
-            flag="?" * (tally.published_status == "suspect"),
-        ),
+        Cell("" if pd.isna(tally.published_same) else theirs, flag=_flag(tally.published_status)),
     ]
+
+
+def _flag(status: str) -> str:
+    return "?" if status == "suspect" else ""

@@ -3,19 +3,26 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from delab.analysis import generic, published, tidy
-from delab.analysis.markup import markdown
+from delab.analysis import stats, tidy
+from delab.analysis.markup import file_name, markdown
 from delab.analysis.saving import Item, as_item, go_on_without_runs, left_out, say, show, write
 from delab.analysis.tables import Table, write_csv, write_json
 from delab.analysis.tidy import CELL, PROBLEM, NoRuns, Protocol
-from delab.places import HOST, output_folder, params_file
+from delab.errors import DelabError
+from delab.places import IN_PROCESS, InProcess, output_folder, params_file
+from delab.replication import published
+from delab.reporting.sources import generic_notebooks
+from delab.reporting.tagged import TaggedCells
 
 BESIDE = "_vs_published"
+PART = ["experiment", "benchmark"]  # what one generic item shows
 Prose = Callable[[], str]
 
 
@@ -37,17 +44,17 @@ class Study:
         protocol: Mapping[str, Protocol] | None = None,
         stale: bool = False,
     ) -> None:
-        host = HOST.get()
+        context = IN_PROCESS.get()
         self.name, self.params = name, params_file()
-        self.protocol = protocol or (host and host.protocol) or {}
+        self.protocol = protocol or {}
         self.root = self.params.parent
         self.output = output_folder(output or self.root / "reports" / name)
         self.items: dict[str, Item] = {}  # what has been saved
         self.findings: dict[str, str] = {}  # what has been told, by its function's name
-        if host:
-            host.studies.append(self)
-        self._writes = not host
-        table = host.table if host and host.table is not None else _load(name, self.params, stale)
+        if context:
+            context.studies.append(self)
+        self._writes, table = not context, context.table if context else None
+        table = _load(name, self.params, stale) if table is None else table
         self.runs = tidy.prepare(table, self.protocol, functions, dimensions, runs)
         own = self.runs[self.runs["experiment"].isin(list(self.protocol))]
         self.is_full = (
@@ -56,7 +63,8 @@ class Study:
             and not tidy.caveats(own)
         )
         self._printed = {kind: self.published(kind) for kind in ("cells", "tallies")}
-        self._generic: set[str] = set()
+        self._generic: dict[tuple[str, str], dict[str, Item]] = {}  # by part, once made
+        self._saved_generic: set[str] = set()
         self._verdict: tuple[Prose, Any] | None = None
         go_on_without_runs()
 
@@ -69,6 +77,23 @@ class Study:
         """
         return tidy.select(self.runs, experiment=experiments, **columns)
 
+    def each(
+        self, needs: str = "runs", condition: Callable[[pd.DataFrame], Any] = len
+    ) -> list[tuple[str, str, pd.DataFrame]]:
+        """A name for files, a title and the runs of each experiment on each suite and dimension.
+
+        If none meets the `condition`, it raises `NoRuns` and says what an experiment `needs`.
+        """
+        found = []
+        for (experiment, benchmark), part in self.runs.groupby(PART, sort=False):
+            if condition(part):
+                place = benchmark.lower().replace(", ", "_").replace("-", "")
+                title = f"Experiment {experiment} on {benchmark}"
+                found.append((file_name(f"{experiment}_{place}"), title, part))
+        if not found:
+            raise NoRuns(f"no experiment has {needs}")
+        return found
+
     def published(self, name: str = "cells", table: int | None = None) -> pd.DataFrame:
         """This paper's rows of data/published/<name>.csv, as text."""
         rows = published.read(name, self.root, self.name)
@@ -77,7 +102,9 @@ class Study:
     def scale(self) -> str:
         """What the notebook rests on, as Markdown."""
         runs = self.runs.drop_duplicates([*CELL, "settings", "max_evals", "run"])
-        prose = "The prose describes the full protocol." * bool(self.protocol and not self.is_full)
+        prose = (
+            "The prose describes the full protocol." if self.protocol and not self.is_full else ""
+        )
         return markdown(
             f"Study {self.name}: {len(runs):,} runs of {runs['algorithm'].nunique()} algorithms "
             f"on {runs.groupby(PROBLEM).ngroups} problems. {tidy.caveats(runs)} {prose}"
@@ -98,7 +125,7 @@ class Study:
         self._keep(name, item, fold)
         if isinstance(item, Table) and len(printed := self._rows_of(name, "cells")):
             if item.runs is None or "run" not in item.runs:
-                raise ValueError(f"to compare {name} with the published one, save it with runs=")
+                raise DelabError(f"to compare {name} with the published one, save it with runs=")
             scores = published.score(printed, item.runs)
             twin = published.beside(item, scores, self._tallies(name))
             self._keep(name + BESIDE, twin, f"Beside the paper: {published.agreement(scores)}")
@@ -118,9 +145,30 @@ class Study:
 
     def tallies(self) -> pd.DataFrame:
         """The tallies of the tables saved so far beside the published ones, by `table` name."""
-        parts = [self._tallies(name) for name in self.items if name not in self._generic]
+        parts = [self._tallies(name) for name in self.items if name not in self._saved_generic]
         parts = [part for part in parts if len(part)]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+    def record(
+        self, *rivals: str, table: Any = None, dim: int | None = None, published: bool = False
+    ) -> str:
+        """The reference's significant wins and losses against some columns, as "17 to 4".
+
+        By default against all, in all tables saved so far. `table` is one or several, such as 5 or
+        "2_in_box". With `published`, the paper's count follows in parentheses.
+        """
+        rows = self.tallies()
+        if table is not None:
+            rows = rows.set_index("table").loc[[f"table_{n}" for n in tidy.listed(table)]]
+        if dim is not None:
+            rows = rows[rows["benchmark"].str.endswith(f", {dim}-D")]
+        if rivals:
+            rows = rows.set_index("algorithm").loc[list(rivals)]
+        n = rows.sum(numeric_only=True)
+        ours, theirs = (
+            f"{n[p + 'worse']:.0f} to {n[p + 'better']:.0f}" for p in ["", "published_"]
+        )
+        return f"{ours} (published: {theirs})" if published else ours
 
     def finding(self, prose: Prose) -> None:
         """A decorator: show the Markdown that `prose` returns, if the runs are the protocol's."""
@@ -138,22 +186,39 @@ class Study:
         scores = self.scorecard()
         return f"{self.scale()} {published.agreement(scores) if len(scores) else ''}".strip()
 
-    def unshown(self) -> dict[str, generic.Builder]:
-        """Generic items for each experiment and benchmark whose errors no saved item shows."""
-        key, shown = ["experiment", "benchmark"], set()
+    def generic(self, parts: Sequence[pd.DataFrame]) -> dict[str, Item]:
+        """The tables and figures that study.ipynb makes of some of the runs that `each` gives."""
+        found: dict[str, Item] = {}
+        for runs in parts:
+            if (key := tuple(runs[PART].iloc[0])) not in self._generic:
+                context = InProcess(self.params, runs)
+                cells = TaggedCells(generic_notebooks(self.root), self.name, context)
+                cells.run_all()
+                self._generic[key] = cells.study.items
+            found |= self._generic[key]
+        return found
+
+    def unshown(self) -> dict[str, Callable[[], Item]]:
+        """By name, what gives the `generic` items of the runs whose errors no saved item shows."""
+        shown = set()
         for name, item in self.items.items():
-            if name not in self._generic and "success" not in name:
+            if name not in self._saved_generic and "success" not in name:
                 with suppress(KeyError, AttributeError):  # a drawing has no runs
-                    shown |= set(item.runs.groupby(key).groups)  # type: ignore[union-attr]
-        return generic.items(self.runs[~self.runs.set_index(key).index.isin(shown)])
+                    shown |= set(item.runs.groupby(PART).groups)  # type: ignore[union-attr]
+        parts = [runs for key, runs in self.runs.groupby(PART, sort=False) if key not in shown]
+        items = self.generic(parts)
+        return {name: partial(items.__getitem__, name) for name in items}
 
     def save_generic(self, experiments: str | Sequence[str] | None = None) -> None:
-        """Save the generic tables and figures of some experiments, by default the `unshown`."""
-        builders = generic.items(self.select(experiments)) if experiments else self.unshown()
-        for name, build in builders.items():
-            if experiments or name not in self.items:
-                self._generic.add(name)
-                self._keep(name, build(), None)
+        """Save the `generic` items of some experiments, by default the `unshown`."""
+        if experiments:
+            parts = self.select(experiments).groupby(PART, sort=False)
+            items = self.generic([runs for _, runs in parts])
+        else:
+            items = {name: get() for name, get in self.unshown().items() if name not in self.items}
+        for name, item in items.items():
+            self._saved_generic.add(name)
+            self._keep(name, item, None)
 
     def finish(self) -> None:
         """Save what is `unshown`, write the scorecard, tallies, metrics and captions."""
@@ -161,7 +226,7 @@ class Study:
         if self._verdict and self._verdict[1]:
             say(self.conclusion(), place=self._verdict[1])
         self.output.mkdir(parents=True, exist_ok=True)
-        metrics = {"experiments": generic.metrics(self.runs)}
+        metrics = {"experiments": _metrics(self.runs)}
         if len(scorecard := self.scorecard()):
             write_csv(scorecard, self.output / "scorecard.csv")
             metrics["verdicts"] = published.counts(scorecard)
@@ -196,6 +261,20 @@ class Study:
         tallies = published.beside_tallies(item.tallies, self._rows_of(name, "tallies"))
         tallies.insert(0, "table", name)
         return tallies.assign(reduced=tidy.caveats(item.runs))
+
+
+def _metrics(runs: pd.DataFrame) -> dict[str, Any]:
+    """A number for each algorithm of each experiment, lower being better."""
+    found = {}
+    for experiment, part in runs.groupby("experiment", sort=False):
+        if (part["kind"] == "real-world").any():  # values of any sign and size
+            name, values = "mean_rank", stats.mean_ranks(part)
+        else:
+            cells = stats.summarise(part)
+            logs = np.log10(cells["mean"].clip(stats.ZERO, np.finfo(float).max))
+            name, values = "mean_log10_error", logs.groupby(cells["algorithm"], sort=False).mean()
+        found[experiment] = {name: values.round(4).to_dict()}
+    return found
 
 
 def _load(study: str, params: Path, stale: bool) -> pd.DataFrame:

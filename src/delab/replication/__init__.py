@@ -1,0 +1,1 @@
+"""The papers' published numbers, and the rules by which our runs are held against them."""
