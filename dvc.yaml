@@ -43,6 +43,7 @@ stages:
         - src/delab/algorithms # for the ablations
         - src/delab/analysis
         - src/delab/compat
+        - src/delab/replication
         - src/delab/reporting
       outs:
         - reports/${key}: *kept
