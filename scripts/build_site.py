@@ -16,7 +16,7 @@ from ruamel.yaml import YAML
 from sphinx.cmd.build import build_main
 
 from delab.analysis.markup import markdown
-from delab.analysis.study import BESIDE
+from delab.reporting.study import BESIDE
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE, SITE = ROOT / "build" / "site-source", ROOT / "build" / "site"
