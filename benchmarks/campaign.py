@@ -12,9 +12,9 @@ from tqdm import tqdm
 
 from delab.algorithms.methods import resolve
 from delab.execution.pool import LocalPool
-from delab.execution.replaying import terse
-from delab.provenance.git import package_at
-from delab.provenance.replay import same_result
+from delab.execution.runner import request_for
+from delab.git import unpack
+from delab.store.replay import same_result
 from delab.studies.project import Project, Scope
 
 
@@ -24,7 +24,7 @@ def costs(project: Project) -> pd.DataFrame:
     for cell in project.cells(Scope(full=True)):
         first = cells.setdefault(cell.key, cell)
         cells[cell.key] = replace(first, runs=max(first.runs, cell.runs))
-    seconds = project.stock().seconds(cells.values())
+    seconds = project.index().seconds(cells.values())
     return pd.DataFrame(
         {
             "study": cell.study,
@@ -54,7 +54,7 @@ def sample(cells: pd.DataFrame, size: int) -> pd.DataFrame:
 
 def race(project: Project, pools: list[LocalPool], job, rounds: int) -> tuple[float, bool]:
     """The present code's time over the baseline's, each at its best, and whether they agree."""
-    request, best, answers = project.request(job), [np.inf, np.inf], [{}, {}]
+    request, best, answers = request_for(project, job), [np.inf, np.inf], [{}, {}]
     for turn in [0, 1, 1, 0] * (rounds // 2) + [0, 1] * (rounds % 2):
         answers[turn] = pools[turn].submit(request).result()
         if "failure" in answers[turn]:  # the baseline lacks the method or one of its options
@@ -65,11 +65,19 @@ def race(project: Project, pools: list[LocalPool], job, rounds: int) -> tuple[fl
     return best[1] / best[0], same_result(*answers)
 
 
+def terse(job):
+    """Old code refuses an option that came later, even where a job only spells out its default."""
+    method = resolve(job.method, job.options)
+    implied = resolve(method.name).settings(job.dim)
+    options = {k: v for k, v in method.settings(job.dim).items() if v != implied[k]}
+    return replace(job, method=method.name, options=options)
+
+
 def against(project: Project, cells: pd.DataFrame, args: argparse.Namespace) -> None:
     jobs = [terse(job) for job in cells["job"]]
     jobs = [replace(j, max_evals=int(j.max_evals * args.share), detail=False) for j in jobs]
     with TemporaryDirectory() as folder:
-        old = package_at(project.root, args.baseline, Path(folder))
+        old = unpack(project.root, args.baseline, Path(folder))[1]
         with closing(LocalPool(1, old)) as before, closing(LocalPool(1)) as now:
             results = [
                 race(project, [before, now], j, args.rounds) for j in tqdm(jobs, disable=None)

@@ -11,8 +11,8 @@ from subprocess import DEVNULL
 
 import psutil
 
+from delab.git import unpack
 from delab.paths import PACKAGE
-from delab.provenance.git import package_at
 
 FIRST_RESULT = """
 import delab
@@ -74,7 +74,7 @@ def first_results(source):
 
 def start_up(baseline):
     with tempfile.TemporaryDirectory() as folder:
-        old = package_at(Path.cwd(), baseline, Path(folder))
+        old = unpack(Path.cwd(), baseline, Path(folder))[1]
         then, now, now_again, then_again = map(first_results, [old, *[PACKAGE.parent] * 2, old])
     for k, state in enumerate(["an empty", "a filled"]):
         before, after = min(then[k], then_again[k]), min(now[k], now_again[k])

@@ -173,7 +173,8 @@ def lay_out() -> None:
         shutil.rmtree(folder, ignore_errors=True)
     for folder in COPIED:
         shutil.copytree(ROOT / folder, SOURCE / folder)
-    shutil.copy(ROOT / "params.yaml", SOURCE)
+    for file in ("params.yaml", "CHANGELOG.md"):
+        shutil.copy(ROOT / file, SOURCE)
     (SOURCE / "reports" / "README.md").write_text(
         "---\norphan: true\n---\n" + (ROOT / "reports/README.md").read_text("utf-8"), "utf-8"
     )

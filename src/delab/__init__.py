@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from delab.exchange.results import read_results
     from delab.execution.experiment import run_experiment
     from delab.optimize import minimize
+    from delab.plugins.problems import register_problem
     from delab.problems import problem
-    from delab.problems.own import register_problem
     from delab.studies.loading import load_runs
+
+__version__ = "0.3.0"
 
 __all__ = [
     "DelabError",
@@ -43,7 +45,7 @@ _HOMES = {
     "problem": "problems",
     "read_results": "exchange.results",
     "register": "algorithms.methods",
-    "register_problem": "problems.own",
+    "register_problem": "plugins.problems",
     "run_experiment": "execution.experiment",
 }
 

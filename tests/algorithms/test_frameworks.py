@@ -11,7 +11,7 @@ from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
 from delab.algorithms.population import Outcome
 from delab.algorithms.variant import Plan, Trials, Variant
-from delab.provenance.stamp import identity
+from delab.store.identity import identity
 
 
 class FixedMutant(Variant):

@@ -13,10 +13,10 @@ from ruamel.yaml import YAML
 from delab import load_runs
 from delab.algorithms import methods
 from delab.cli import main, running
-from delab.execution import experiment, replaying, worker
+from delab.execution import equating, experiment, replaying, timing, worker
 from delab.paths import PACKAGE
+from delab.plugins.loading import unload_plugins
 from delab.store.folder import Store
-from delab.studies import plugins
 
 PLUGIN = '''
 import itertools
@@ -86,14 +86,18 @@ class InlinePool:
     """Answers in this process, which spares most tests the start of a worker."""
 
     def __init__(self, *_):
-        pass
+        self.folder = os.getcwd()
 
     def size(self):
         return 1
 
     def submit(self, request):
+        if request["setup"] != getattr(InlinePool, "last", None) or not hasattr(self, "used"):
+            worker._behaviour.cache_clear()  # a real worker would be a new process
+        InlinePool.last, self.used = request["setup"], True
         future = Future()
         future.set_result(worker.answer(request))
+        os.chdir(self.folder)
         return future
 
     def close(self):
@@ -151,6 +155,11 @@ class Lab:
         frame = load_runs(study, store=store).drop(columns="seconds")
         return frame.map(lambda value: repr(getattr(value, "tolist", lambda: value)()))
 
+    def stale(self):
+        """How many runs are, by algorithm."""
+        runs = load_runs(stale=True)
+        return runs[runs["stale"]].groupby("algorithm").size().to_dict()
+
     def copy_of_delab(self):
         """The folder of a copy that a test may edit."""
         source = self.root / "src"
@@ -176,17 +185,19 @@ def lab(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(root)
     methods.method_ids()
     monkeypatch.setattr(methods, "_METHODS", dict(methods._METHODS))
-    monkeypatch.setattr(plugins, "_loaded", {})
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(equating, "write_ties", None)  # only those of a copy may change
     real_pool = running.LocalPool
 
     def use(pool):
-        for module in (running, replaying, experiment):
+        for module in (running, replaying, experiment, timing):
             monkeypatch.setattr(module, "LocalPool", pool)
 
     use(InlinePool)
     lab = Lab(root, capsys)
     lab.use_processes = lambda: use(real_pool)
     yield lab
+    unload_plugins()
     for process in lab.processes:
         process.kill()
         process.stdout.close()

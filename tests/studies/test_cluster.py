@@ -85,7 +85,7 @@ def test_a_worker_needs_no_file_of_a_users_problem_or_function(lab, cluster, mon
 
 def test_a_worker_with_other_code_is_refused(lab, cluster, monkeypatch):
     copy = lab.copy_of_delab()
-    lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "store" / "measure.py")
+    lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "execution" / "perform.py")
     join(lab, cluster, "first", monkeypatch, PYTHONPATH=str(copy))
     text = lab(f"run --scheduler {cluster.scheduler.address}", code=1)
     assert "refused worker tcp://127.0.0.1" in text and "other code for jade" in text

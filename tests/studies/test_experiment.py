@@ -53,7 +53,7 @@ def test_it_works_in_a_thread_with_real_workers_and_a_further_plugin(lab):
         ({"runs": None}, "^'runs' is missing"),
         ({"functions": range(1, 10**12)}, "^functions: "),
         ({"workers": 0}, "^workers: expected a whole number"),
-        ({"start": (90, 110)}, "^start is outside the box"),
+        ({"start": (90, 110)}, "^start is outside the bounds"),
         ({"max_evals": 1e9, "runs": 1000}, "max_hours = 1"),
     ],
 )

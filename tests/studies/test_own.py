@@ -57,20 +57,12 @@ def test_own_problems_and_a_function_make_a_study(bench):
     assert delab.problem("bench", "bowl")(np.ones(4)) == 5
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "stale"),
-    [
-        ("SHIFT = 1.0", "SHIFT = 2.0", "function == 'bowl'"),
-        ("f_opt=5.0", "f_opt=4.0", "function == 'bowl'"),
-        ("[1, 2]", "[1, 3]", "function == 'slope'"),
-        ("tol=tol", "tol=tol / 2", "algorithm == 'simplex'"),
-        ('"simplex", "Nelder-Mead"', '"simplex", "Simplex"', "run < 0"),
-    ],
-)
-def test_an_edit_makes_only_its_own_runs_stale(bench, old, new, stale):
-    bench.edit(old, new)
+def test_equate_brings_back_the_runs_that_an_edit_of_their_file_did_not_reach(bench):
+    bench.edit("SHIFT = 1.0", "SHIFT = 2.0")
+    assert bench.stale() == {"jade[np=20]": 9, "simplex": 9}
+    assert "differs on bench bowl" in bench("equate", code=1)
     runs = delab.load_runs("s", stale=True)
-    assert list(runs["stale"]) == list(runs.eval(stale))
+    assert list(runs["stale"]) == list(runs["function"] == "bowl")
 
 
 @pytest.mark.parametrize(
@@ -128,6 +120,7 @@ def test_init_overwrites_nothing(lab):
     assert "Kept your params.yaml" in lab("init .")
     assert lab.params.read_text() == before and "- src/" not in (lab.root / "dvc.yaml").read_text()
     assert "no_scm" in (lab.root / ".dvc/config.local").read_text()
+    assert (lab.root / ".delab-version").read_text().strip() == delab.__version__
     assert "Wrote 0 files" in lab("init .")
     lab.git("init", "tracked")
     lab("init tracked")

@@ -78,7 +78,7 @@ def test_a_file_as_people_save_it_equals_the_clean_one(lab, content):
         ("options: {np: 50}", "grid: {p: []}", "grid.p: expected at least one value"),
         ("options: {np: 50}", "grid: {p: [0.1, 0.1]}", "0.1 is listed twice"),
         ("options: {np: 50}", "start: [3, 2]", "low < high"),
-        ("options: {np: 50}", "start: [90, 110]", "outside the box"),
+        ("options: {np: 50}", "start: [90, 110]", "outside the bounds"),
         ("[jade]", "[jade, JADE]", "jade is listed twice"),
         ("[jade]", "['jade[p=0.2]']\n        grid: {p: [0.1]}", "fixes p"),
         ("[jade]", "[jade[np=50]]", "needs quotes"),

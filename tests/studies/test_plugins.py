@@ -1,84 +1,213 @@
-"""Plugin files, and the files beside them."""
+"""Plugin files, and all that makes their runs stale."""
 
+import os
 import sys
 
 import pytest
 
-from delab.studies import plugin_data
-from delab.studies.plan import make_plan
-from delab.studies.plugins import load_plugins, read_plugins
-from delab.studies.project import Project, Scope
+from delab.plugins import fingerprint, watching
+from delab.studies.project import Project
 
-PREAMBLE = "import os.path, numba\nfrom pathlib import Path\nHERE = Path(__file__).parent\n"
+SEARCH = """
+import functools, importlib, sqlite3, subprocess, sys
+from pathlib import Path
+import numpy as np
+import delab
+HERE = Path(__file__).parent
+{top}
+def search(fun, bounds, max_evals, rng):
+    {inner}
+    fun(scale * rng.uniform(*bounds.T, (max_evals, len(bounds))))
+{register}
+"""
+MODEL = """
+class Model:
+    def fit(self, value):
+        self.value = value
+model = Model()
+history = model.fit(0.5)
+"""
+WRAPPER = """
+def shrunk(function, share):
+    @functools.wraps(function)
+    def wrapper(fun, bounds, max_evals, rng):
+        function(lambda x: fun(share * x), bounds, max_evals, rng)
+    return wrapper
+delab.register("mine")(shrunk(search, 0.5))
+"""
+SHARED = """
+shared = np.random.default_rng(0)
+first = shared.random(int(10 * 0.5))
+second = shared.random()
+"""
 
 
-def loaded(lab, text):
-    (lab.root / "reader.py").write_text(PREAMBLE + text)
-    load_plugins(read_plugins(lab.root, ["reader.py"]))
-    return sys.modules["reader"]
+def write(lab, top="", inner="scale = 1", register='delab.register("mine")(search)', **files):
+    lab.plugin.write_text(SEARCH.format(top=top, inner=inner, register=register))
+    for name, text in files.items():
+        (lab.root / name).parent.mkdir(parents=True, exist_ok=True)
+        (lab.root / name).write_text(text)
+    lab.declare({"runs": 2}, methods=["jade", "mine"], functions=1, max_evals=100)
+
+
+def case(name, edited, top="", inner="scale = 1", text="0.5", **more):
+    files = {} if edited == "my_de.py" else {edited: text}
+    return pytest.param(edited, {"top": top, "inner": inner, **files, **more}, id=name)
+
+
+LOADED = "scale = SCALE"
+EDITS = [  # each turns 0.5 into 0.9 in one file
+    case("a fitted object", "my_de.py", MODEL, "scale = model.value"),
+    case("a wrapper", "my_de.py", register=WRAPPER),
+    case("a shared generator", "my_de.py", SHARED, "scale = second"),
+    case("a module beside it", "rates.py", "from rates import SCALE", LOADED, "SCALE = 0.5"),
+    case("a package", "lab/ops.py", "from lab.ops import SCALE", LOADED, "SCALE = 0.5"),
+    case(
+        "a relative import", "lab/deep.py", "from lab import SCALE", LOADED, "SCALE = 0.5",
+        **{"lab/__init__.py": "from .deep import SCALE"},
+    ),
+    case(
+        "a folder put on the path", "../far/away.py",
+        "sys.path.append(str(HERE.parent / 'far'))\nfrom away import SCALE", LOADED, "SCALE = 0.5",
+    ),
+    case("an import in a run", "late.py", inner="from late import scale", text="scale = 0.5"),
+    case(
+        "a computed import", "named.py", "SCALE = importlib.import_module('na' + 'med').SCALE",
+        LOADED, "SCALE = 0.5",
+    ),
+    case(
+        "a computed import in a run", "named.py",
+        inner="scale = importlib.import_module('na' + 'med').SCALE", text="SCALE = 0.5",
+    ),
+    case("the working directory", "shift.txt", "SCALE = np.loadtxt('shift.txt')", LOADED),
+    case("a folder above", "../s.txt", "SCALE = np.loadtxt(HERE.parent / 's.txt')", LOADED),
+    case("a file read in a run", "w", inner="scale = float(open(chr(119)).read())"),
+    case(
+        "a file read in the first run only", "w",
+        "read = functools.cache(lambda: float(open('w').read()))", "scale = read()",
+    ),
+    case(
+        "a helper's file", "w", "from rates import SCALE", LOADED,
+        **{"rates.py": "SCALE = float(open('w').read())"},
+    ),
+    case(
+        "another program", "model.py", text="print(0.5)",
+        inner="scale = float(subprocess.check_output([sys.executable, '-S', 'model.py']))",
+    ),
+    case(
+        "a library's own reader", "t.csv", "import pyarrow.csv", text="a\n0.5\n",
+        inner="scale = pyarrow.csv.read_csv('t.csv')['a'][0].as_py()",
+    ),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("edited", "plugin"), EDITS)
+def test_an_edit_that_changes_the_results_makes_the_runs_stale(lab, edited, plugin):
+    write(lab, **plugin)
+    lab("run")
+    before, file = lab.results(), lab.root / edited
+    times = file.stat()
+    lab.edit("0.5", "0.9", file)
+    os.utime(file, ns=(times.st_atime_ns, times.st_mtime_ns))  # as if within the same second
+    assert lab.stale() == {"mine": 2}
+    assert "Computed 2 runs" in lab("run") and not lab.stale()
+    assert list(lab.results()["error"] != before["error"]) == [False, False, True, True]
+
+
+@pytest.mark.parametrize("when", ["top", "inner"])
+def test_so_does_a_new_file_that_it_would_find(lab, when):
+    found = "scale = 1 / len(list((HERE / 'tables').glob('*')))"
+    write(lab, **{"inner": "pass", when: found, "tables/a.txt": ""})
+    lab("run")
+    (lab.root / "tables" / "b.txt").touch()
+    assert lab.stale() == {"mine": 2}
+
+
+def test_comments_labels_line_endings_and_its_own_output_do_not(lab):
+    top = "from rates import RATE\nSCALE = np.loadtxt('a.txt').sum()"
+    inner = "scale = SCALE * np.loadtxt('b.txt').sum(); print(1, file=open('log.txt', 'a'))"
+    files = {"a.txt": "0.1\r\n0.2\r\n", "b.txt": "0.5\r\n0.5\r\n", "rates.py": "RATE = 1\r\n"}
+    write(lab, top, inner, 'delab.register("mine", "Mine")(search)', **files)
+    lab("run")
+    for name, text in files.items():
+        (lab.root / name).write_bytes(text.replace("\r", "").encode())
+    lab.edit("RATE = 1", '"""Rates."""\nRATE = (1)  # per run', lab.root / "rates.py")
+    lab.edit('"Mine"', 'label="Another"')
+    (lab.root / "notes.txt").write_text("unread")
+    assert "Computed 0 runs" in lab("run")
+    lab.root.rename(moved := lab.root.with_name("moved"))
+    os.chdir(moved)
+    assert "Computed 0 runs" in lab("run")
 
 
 @pytest.mark.parametrize(
-    ("name", "expression"),
+    ("other", "stale"),
     [
-        ("w.txt", 'HERE / "w.txt"'),
-        ("tables/w[1].txt", 'HERE / "tables" / "w[1].txt"'),
-        ("tables/w.txt", 'Path(os.path.join(os.path.dirname(__file__), "tables/w.txt"))'),
-        ("w_10.txt", 'HERE / f"w_{5 + 5}.txt"'),
-        ("w_10.txt", 'HERE / "w_{}.txt".format(10)'),
-        ("w.csv", 'next(HERE.glob("*.csv"))'),
-        ("reader.csv", 'Path(__file__).with_suffix(".csv")'),
+        ("X = {}", {}),
+        ("import my_de\ndef unrelated(): return my_de.HERE, {}", {}),
+        ("import my_de\nmy_de.SCALE = {}", {"mine": 2}),
+        ("import rates\nrates.TABLE.append({})", {"mine": 2}),
+        ("import delab\ndelab.Variant.harmless = {}", {"jade": 2, "mine": 2}),
     ],
 )
-def test_a_plugin_reads_the_file_beside_it_as_it_is_now(lab, name, expression):
-    file = lab.root / name
-    file.parent.mkdir(exist_ok=True)
-    for content in ["é\r\n".encode(), b"\0\xff"]:
-        file.write_bytes(content)
-        assert content == loaded(lab, f"W = ({expression}).read_bytes()").W
+def test_another_plugin_counts_if_it_could_change_this_one(lab, other, stale, monkeypatch):
+    monkeypatch.setattr("delab.Variant.harmless", 0, raising=False)
+    write(lab, "import rates", **{"rates.py": "TABLE = []", "other.py": other.format(0.5)})
+    lab.edit("my_de.py", "my_de.py, other.py", lab.params)
+    lab("run")
+    lab.edit("0.5", "0.9", lab.root / "other.py")
+    assert lab.stale() == stale
+
+
+def test_an_upgraded_package_is_a_warning_that_names_both_versions(lab, monkeypatch):
+    packages = lab.root.parent / "site-packages"
+    (packages / "solver-1.0.dist-info").mkdir(parents=True)
+    (about := packages / "solver-1.0.dist-info" / "METADATA").write_text(
+        "Name: solver\nVersion: 1.0"
+    )
+    (packages / "solver.py").touch()
+    monkeypatch.syspath_prepend(packages)
+    write(lab, "import solver")
+    lab("run")
+    lab.edit("1.0", "2.0", about)
+    fingerprint.version_of.cache_clear()
+    with pytest.warns(UserWarning, match="made with solver 1.0, and 2.0 is installed"):
+        assert not lab.stale()
+
+
+def test_a_helper_that_the_program_imported_first_is_read_anew(lab):
+    write(
+        lab, "from rates import SCALE", LOADED, w="0.5", **{"rates.py": "SCALE = open('w').read()"}
+    )
+    expected = Project().fingerprint
+    lab.plugin.write_text(lab.plugin.read_text() + "# load it again")
+    del sys.modules["rates"]
+    sys.modules["rates"] = early = type(sys)("rates")
+    early.SCALE = "of an older file"
+    assert Project().fingerprint == expected and sys.modules["my_de"].SCALE == "0.5"
 
 
 def test_a_cached_kernel_follows_the_data_that_it_froze(lab):
-    text = 'W = int((HERE / "w").read_text())\nw = numba.njit(cache=True)(lambda: W)'
+    write(lab, "import numba\nW = int(open('w').read())\nw = numba.njit(cache=True)(lambda: W)")
     for value in (1, 2):
         (lab.root / "w").write_text(str(value))
-        assert loaded(lab, text).w() == value
+        Project()
+        assert sys.modules["my_de"].w() == value
 
 
-def test_an_edit_of_a_data_file_stales_the_runs_and_no_other_edit_does(lab):
-    def stale():
-        project = Project()
-        return make_plan(project, Scope(), project.cells(), project.stock()).total.stale
+def test_only_text_is_read_whatever_its_line_endings(tmp_path):
+    def state(content):
+        (tmp_path / "file").write_bytes(content)
+        return watching.state(tmp_path / "file")
 
-    lab.edit("0.9 *", 'float((pathlib.Path(__file__).parent / "share.txt").read_text()) *')
-    (lab.root / "share.txt").write_text("0.9")
-    lab.declare(methods="my-guess", functions=1)
-    lab("run")
-    (lab.root / "notes.txt").write_text("unread")
-    assert stale() == 0
-    (lab.root / "share.txt").write_text("0.8")
-    assert stale() == 3
-
-
-def test_a_plugin_that_reads_nothing_is_digested_as_its_source_alone(lab):
-    (lab.root / "none").write_text("named by a string of the plugin")
-    assert Project().plugins == {"my_de": lab.plugin.read_text()}
-
-
-def test_a_file_that_cannot_travel_is_named(lab, monkeypatch):
-    (lab.root / "w.txt").write_text("too long")
-    with pytest.raises(ValueError, match=r"directory: 'w.txt'; a plugin finds.*reader.py, line 4"):
-        loaded(lab, '(HERE / "txt.w"[::-1]).read_text()')
-    monkeypatch.setattr(plugin_data, "MAX_BYTES", 5)
-    with pytest.raises(ValueError, match=r"such as w\.txt, pass 5 bytes"):
-        loaded(lab, '(HERE / "w.txt").read_text()')
+    assert state(b"1\r\n") == state(b"1\n") and state(b"\0\r\n") != state(b"\0\n")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_plugin_as_windows_saves_it_is_the_same_plugin(lab, encoding):
-    clean = Project().plugins
+    clean = Project().fingerprint
     lab.plugin.write_text(lab.plugin.read_text(), encoding=encoding, newline="\r\n")
-    assert Project().plugins == clean
+    assert Project().fingerprint == clean
 
 
 def test_an_unmarked_encoding_is_not_guessed(lab):
@@ -86,9 +215,8 @@ def test_an_unmarked_encoding_is_not_guessed(lab):
     assert "line 3 is not valid text; save the file as UTF-8" in lab("plan", code=1)
 
 
-def test_a_renamed_plugin_takes_over_its_ids(lab):
-    lab("plan")
+def test_a_renamed_plugin_keeps_its_ids_and_its_runs(lab):
+    lab("run")
     lab.plugin.rename("renamed.py")
     lab.edit("my_de.py", "renamed.py", lab.params)
-    lab("plan")
-    assert "my_de" not in sys.modules
+    assert "Computed 0 runs" in lab("run") and "my_de" not in sys.modules

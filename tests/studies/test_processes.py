@@ -10,8 +10,7 @@ import pytest
 from delab.execution import runner
 from delab.execution.pool import LocalPool
 from delab.execution.runner import compute
-from delab.store.stock import Stock
-from delab.studies.plan import make_plan
+from delab.studies.plan import find_backlog
 from delab.studies.project import Project, Scope
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -89,7 +88,7 @@ def test_edited_code_is_never_recorded_as_the_code_that_ran(lab):
 
     def run(pool, runs):
         scope = Scope(runs=runs)
-        plan = make_plan(project, scope, project.cells(scope), Stock.of(project.store))
+        plan = find_backlog(project, scope, project.cells(scope), project.index())
         with project.store.locked():
             return compute(project, plan, pool, time_limit=600).computed
 
@@ -97,7 +96,7 @@ def test_edited_code_is_never_recorded_as_the_code_that_ran(lab):
     with closing(LocalPool(1, copy)) as pool:
         assert run(pool, 1) == 1
         lab.edit("0.9", "0.3")
-        lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "store" / "measure.py")
+        lab.edit("{job.run}", "{job.run + 1}", copy / "delab" / "execution" / "perform.py")
         assert run(pool, 2) == 1  # this worker still has the old code
         os.kill(pool._processes[0].pid, signal.SIGKILL)
         with pytest.raises(ValueError, match="other code"):

@@ -7,9 +7,8 @@ import pyarrow as pa
 import pytest
 
 import delab
-from delab.provenance import replay
+from delab.store import replay
 from delab.store.folder import SCHEMA
-from delab.store.stock import Stock
 from delab.studies.loading import current_tidy
 from delab.studies.project import Project
 
@@ -38,7 +37,7 @@ def test_the_sample_is_bounded_and_takes_the_algorithms_in_turn(lab):
     lab("run")
     rewrite(lab, lambda run: {"seconds": 10})
     project = Project()
-    chosen = replay.sample(project.cells(), Stock.of(project.store), seconds=45)
+    chosen = replay.sample(project.cells(), project.index(), seconds=45)
     assert sorted(cell.algorithm for cell, _ in chosen) == ["jade", "jade", "my-de", "my-de"]
 
 
@@ -84,16 +83,35 @@ def test_a_change_of_behaviour_is_not_equated(committed):
     assert not lab.store.equivalences()
 
 
-def test_only_the_code_that_made_the_runs_can_vouch_for_them(committed):
+def test_runs_of_another_machine_are_held_against_the_code_that_made_them(committed):
     lab = committed
-    [commit] = lab.store.read()["commit"].unique().to_pylist()
+    rewrite(lab, lambda run: {"machine": "another", "error": np.nextafter(run["error"], 0)})
     lab.edit("0.9", "0.8")
     lab.git("commit", "-am", "change")
     lab.edit("(b - c)", "(-c + b)")
-    assert f"made at or just after: {commit}" in lab("equate HEAD", code=1)
-    assert "my-de differs" in lab("equate", code=1)
+    assert "cannot tell for my-de" in lab("equate", code=1)  # although HEAD gives the same runs
+    assert "my-de differs" in lab("equate HEAD~", code=1)
     assert "cannot take the old code from 'nowhere'" in lab("equate nowhere", code=1)
     assert not lab.store.equivalences()
+    lab.edit("0.8", "0.9")
+    assert "No stored run is stale" in lab("equate HEAD~")
+
+
+def test_runs_that_no_replay_covered_stay_stale(lab):
+    lab.declare(methods="my-guess", functions=1, dims=[10, 30])
+    lab("run")
+    lab.declare(methods="my-guess", functions=1, dims=10)
+    lab.edit("0.9 * run", "9 / run.dim * run")  # the same at 10-D only
+    assert "`delab equate`" in lab("plan") and "No stored run is stale" in lab("equate")
+    lab.declare(methods="my-guess", functions=1, dims=[10, 30])
+    assert lab.stale() == {"my-guess": 3} and "differs" in lab("equate", code=1)
+
+
+def test_every_cell_is_replayed_however_short_the_time(lab):
+    lab.declare(methods="my-guess", functions=[1, 2, 3])
+    lab("run")
+    lab.edit("0.9 * run", "(0.9 + 0) * run")
+    assert "3 of 3 runs are bit-identical" in lab("equate --seconds 0") and not lab.stale()
 
 
 def test_without_git_each_method_is_held_against_what_is_stored(lab):
@@ -117,23 +135,6 @@ def test_another_machine_vouches_only_for_runs_that_it_repeats(lab):
     assert not lab.store.equivalences()
     rewrite(lab, lambda run: {"error": np.nextafter(run["error"], np.inf)})
     assert "No stored run is stale" in lab("equate")
-
-
-def test_an_edit_to_the_loop_keeps_just_the_runs_that_it_does_not_reach(lab):
-    lab.declare(methods=["my-guess", "my-de"], suites="cec2011", functions="fm_sound", dims=None)
-    lab("run")
-    source = lab.copy_of_delab()
-
-    def equate():
-        process = lab.spawn("delab", "equate", "--workers", "1", PYTHONPATH=str(source))
-        return process.communicate()[0]
-
-    lab.edit("beyond_budget", "excess", source / "delab/algorithms/loop.py")
-    assert "6 of 6 runs are bit-identical" in (text := equate()) and "No stored run is" in text
-    # 1000 evaluations are whole batches of my-guess, but not of my-de.
-    real = "record.nfev + (excess > 0), record.batches + 1"
-    lab.edit("record.nfev, record.batches + 1", real, source / "delab/algorithms/loop.py")
-    assert "my-de differs" in (text := equate()) and "3 runs remain stale" in text
 
 
 def test_stale_runs_open_whatever_became_of_the_plugin(lab):
@@ -160,29 +161,6 @@ def test_a_collected_table_is_not_used_once_its_code_has_changed(lab):
     assert current_tidy("s", lab.params) == lab.root / "build/tidy/s.parquet"
     lab.edit("0.9", "0.8")
     assert current_tidy("s", lab.params) is None
-
-
-def test_mending_one_problem_of_a_suite_costs_only_its_runs(lab):
-    """The project is a checkout of delab itself, whose old code comes out of git."""
-    copy = lab.copy_of_delab() / "delab"
-    functions = ["fm_sound", "radar_polyphase"]
-    lab.declare(methods="my-guess", suites="cec2011", functions=functions, dims=None)
-    lab.git("init")
-    lab.git("add", ".")
-    lab.git("commit", "-m", "start")
-    lab("run")
-    with (copy / "problems" / "cec2011" / "__init__.py").open("a") as file:
-        file.write(
-            "\nfrom dataclasses import replace\n_old = SUITE.define\n"
-            "SUITE = replace(SUITE, define=lambda f, dim: replace(\n"
-            "    _old(f, dim), bounds=_old(f, dim).bounds * (0.5 if f == 'fm_sound' else 1)))\n"
-        )
-    process = lab.spawn("delab", "equate", "--workers", "1", PYTHONPATH=str(copy.parent))
-    text = process.communicate()[0]
-    assert "differs on cec2011 fm_sound" in text and "3 runs remain stale" in text
-    assert [subject for subject, _, _ in lab.store.equivalences()] == [
-        "cec2011 radar_polyphase D=20"
-    ]
 
 
 def test_runs_of_what_an_id_used_to_mean_open_as_stale(lab):

@@ -12,15 +12,16 @@ from hypothesis import strategies as st
 import delab
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
-from delab.store import measure
-from delab.store.stock import Stock
-from delab.studies.plan import make_plan
+from delab.execution import worker
+from delab.execution.perform import seeds
+from delab.store.job import TARGETS, Job, checkpoints
+from delab.studies.plan import find_backlog
 from delab.studies.project import Project, Scope
 
 
 def plan():
     project = Project()
-    return make_plan(project, Scope(), project.cells(), Stock.of(project.store))
+    return find_backlog(project, Scope(), project.cells(), project.index())
 
 
 def test_a_row_holds_what_happened_at_each_evaluation(lab):
@@ -33,20 +34,20 @@ def test_a_row_holds_what_happened_at_each_evaluation(lab):
         seen.extend(errors := problem.objective()(x))
         return errors
 
-    seed = measure.seeds(Project().cells()[0].job)[0]
+    seed = seeds(Project().cells()[0].job)[0]
     solve(resolve("jade").build(10), watched, problem.bounds, max_evals=20_050, seed=seed)
     best = np.minimum.accumulate(seen)
     assert row["error"] == best[-1] == row["trace"][-1] and row["nfev"] == len(seen) == 20_050
     np.testing.assert_allclose(row["trace"], best[row["trace_evals"] - 1], rtol=1e-6)
     assert 1e-9 < best[-1] < 1e-2
-    for target in measure.TARGETS:
+    for target in TARGETS:
         first = np.argmax(best < target) + 1 if best[-1] < target else np.nan
         np.testing.assert_equal(row[f"evals_to_{target:.0e}"], first)
 
 
 def test_the_seeds_are_those_of_earlier_releases():
-    job = measure.Job("jade", {}, "cec2013", 1, 30, 1000, None, seed=2016, run=1)
-    assert [int(seed.generate_state(1)[0]) for seed in measure.seeds(job)] == [
+    job = Job("jade", {}, "cec2013", 1, 30, 1000, None, seed=2016, run=1)
+    assert [int(seed.generate_state(1)[0]) for seed in seeds(job)] == [
         1099575739,
         165673844,
     ]
@@ -54,7 +55,7 @@ def test_the_seeds_are_those_of_earlier_releases():
 
 @given(st.integers(1, 10**9))
 def test_the_dense_trace_holds_the_short_one(budget):
-    short, dense = (measure.checkpoints(budget, detail) for detail in (False, True))
+    short, dense = (checkpoints(budget, detail) for detail in (False, True))
     assert set(short) <= set(dense) and (short[0], short[-1]) == (1, budget)
 
 
@@ -160,8 +161,6 @@ def test_a_file_that_a_plugin_imports_is_followed(lab):
     helper.write_text("CR = 0.9")
     lab.edit("0.9", "my_rates.CR")
     lab.edit("import os", "import os, my_rates")
-    assert "list that file before it" in lab("plan", code=1)
-    lab.edit("my_de.py", "my_rates.py, my_de.py", lab.params)
     lab("run")
     helper.write_text("CR = 0.1")
     assert plan().total.stale == 6
@@ -205,6 +204,14 @@ def test_the_estimate_comes_from_stored_times(lab):
     assert plan().total.seconds == pytest.approx(12 * 1000 * 1e-6)
     lab("run --runs 1")
     assert plan().total.seconds == pytest.approx(2 * sum(lab.store.read()["seconds"].to_pylist()))
+
+
+def test_plan_times_a_plugin_that_has_not_run_yet(lab, monkeypatch):
+    monkeypatch.setattr(worker._Stopwatch, "seconds", lambda _: 2.0)
+    lab.declare(methods="my-de", max_evals=10_000, grid={"np": [10, 20]})
+    assert "at least 0 s" in lab("plan --check --workers 1", code=1)
+    # A trial of 2% of the budget, so 100 s for each of 12 runs.
+    assert "about 20 min" in lab("plan --workers 1") and not len(lab.store.read())
 
 
 def test_compiling_is_not_counted_in_a_run(lab):

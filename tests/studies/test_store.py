@@ -1,9 +1,14 @@
 import errno
+import os
+import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
+from filelock import FileLock
 
 from delab import files
 from delab.store import folder as store
@@ -46,7 +51,37 @@ def test_a_damaged_file_is_named_and_only_its_runs_are_recomputed(lab, damage):
     text = lab("run")
     assert f"{first.name} is damaged" in text and "Computed 4 runs" in text
     assert first.exists() and lab.results().equals(expected)
-    assert "1 damaged" in lab("prune") and not first.exists()
+    content = first.read_bytes()
+    assert "Moved 1 damaged" in lab("prune") and "damaged" not in lab("plan")
+    assert [file.read_bytes() for file in lab.store.folder.glob("_damaged/*")] == [content]
+
+
+@pytest.mark.parametrize("name", ["from the cluster.parquet", "{} (1).parquet"])
+def test_a_renamed_file_keeps_its_runs(lab, name):
+    lab("run")
+    [file] = lab.store.files()
+    renamed = file.rename(file.with_name(name.format(file.stem)))
+    assert "Removed 0 stale, 0 duplicate" in lab("prune") and renamed.exists()
+    assert "Computed 0 runs" in lab("run")
+
+
+def test_the_drafts_of_a_killed_writer_are_removed_and_no_others(lab):
+    lab("run")
+    with subprocess.Popen([sys.executable, "-c", ""]) as gone:
+        pass
+    (folder := lab.root / "build" / "tidy").mkdir(parents=True)
+    dead, live = (folder / f".other.parquet.{pid}.tmp" for pid in (gone.pid, os.getppid()))
+    dead.touch()
+    live.touch()
+    lab("collect s")
+    assert live.exists() and not dead.exists()
+
+
+def test_waiting_for_the_lock_ends_at_the_time_limit(lab):
+    lab.store.folder.mkdir(parents=True)
+    with FileLock(lab.store.folder / ".lock"):
+        text = lab("run --time-limit 0.2s", code=3)
+    assert "Another delab still writes" in text and "0 of 12 are stored" in text
 
 
 def test_a_full_disk_loses_no_finished_run(lab, monkeypatch):
@@ -56,7 +91,7 @@ def test_a_full_disk_loses_no_finished_run(lab, monkeypatch):
     lab("plan")
     with monkeypatch.context() as patch:
         patch.setattr(files.os, "fsync", full)
-        assert "No space left" in lab("run --runs 2", code=1)
+        assert re.search(r"No space left.*runs.\w+\.parquet", lab("run --runs 2", code=1))
     assert not lab.store.files() and not list(lab.store.folder.glob("*.tmp"))
     with lab.store._journal.open("a") as journal:
         journal.write('{"method": "a line cut sh')

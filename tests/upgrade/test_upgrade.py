@@ -1,6 +1,7 @@
-"""The two promises, on a project that the first release made outside git."""
+"""The two promises, on the projects that the releases made outside git."""
 
 import json
+import lzma
 import os
 import shutil
 import subprocess
@@ -9,19 +10,22 @@ from pathlib import Path
 
 import pytest
 
-from delab.algorithms.methods import method_ids, resolve
+from delab.algorithms.methods import resolve
 from delab.paths import PACKAGE
-from delab.problems import SUITES
-from delab.provenance.digest import Code, package_sources
-from delab.provenance.releases import releases
-from delab.provenance.stamp import identity, method_roots, stored_names, suite_roots
+from delab.store.identity import identity, stored_names
+from delab.store.parts import Parts
 
-CHANGED = {"blend": 3, "cpi-jade": 3}  # the project's params.yaml says why
+# The folder of each release's project, its runs, and the stale ones; params.yaml says why.
+RELEASES = {
+    "b9d7f01": ("project", 86, {"blend": 3, "cpi-jade": 3}),
+    "4eeaea1": ("project-4eeaea1", 79, {"shrunk": 3}),
+}
+each_release = pytest.mark.parametrize("release", RELEASES)
 
 
 @pytest.fixture
-def project(tmp_path):
-    return shutil.copytree(Path(__file__).with_name("project"), tmp_path / "project")
+def project(tmp_path, release):
+    return shutil.copytree(Path(__file__).with_name(RELEASES[release][0]), tmp_path / "project")
 
 
 def python(project, *arguments, code=0, source=PACKAGE.parent):
@@ -36,61 +40,76 @@ def python(project, *arguments, code=0, source=PACKAGE.parent):
     return done.stdout + done.stderr * bool(code)
 
 
-def count_stale(project, source=PACKAGE.parent):
-    script = (
-        "import delab; runs = delab.load_runs(stale=True); assert len(runs) == 86;"
-        "print(runs[runs.stale].groupby('algorithm').size().to_json())"
-    )
-    return json.loads(python(project, "-c", script, source=source))
+@pytest.fixture
+def newly_stale(project, release):
+    """Counts the stale runs by algorithm, beyond those that were stale all along."""
+
+    def count(source=PACKAGE.parent):
+        _, total, always = RELEASES[release]
+        script = (
+            f"import delab; runs = delab.load_runs(stale=True); assert len(runs) == {total};"
+            "print(runs[runs.stale].groupby('algorithm').size().to_json())"
+        )
+        found = json.loads(python(project, "-c", script, source=source))
+        return {
+            name: n - always.get(name, 0)
+            for name, n in (dict.fromkeys(always, 0) | found).items()
+            if n != always.get(name)
+        }
+
+    return count
 
 
+def edit(file, old, new):
+    assert old in file.read_text("utf-8")
+    file.write_text(file.read_text("utf-8").replace(old, new), "utf-8")
+
+
+@each_release
 def test_a_released_program_finds_what_it_found_then(project):
     now, then = json.loads(python(project, "program.py")), (project / "printed.json").read_text()
     assert now["columns"] == json.loads(then)["columns"]
     assert now["numbers"] == pytest.approx(json.loads(then)["numbers"], rel=1e-6)
 
 
-def test_its_runs_are_current_except_where_the_release_was_corrected(project):
+@each_release
+def test_what_was_current_is_current_and_the_rest_stays_stale(project, newly_stale):
     before = sorted((project / "data" / "runs").glob("[!.]*"))
     assert "Computed 0 runs" in python(project, "-m", "delab", "run", "mine")
     assert sorted((project / "data" / "runs").glob("[!.]*")) == before
     assert "Verified" in python(project, "-m", "delab", "verify", "mine", "--workers", "1")
-    assert count_stale(project) == CHANGED
-    params = project / "params.yaml"
-    params.write_text(params.read_text().replace("[cpi-jade]", "['cpi-jade[adaptation=shared]']"))
-    assert count_stale(project) == {"blend": 3}
+    assert newly_stale() == {}
 
 
-def test_the_package_does_not_vouch_for_an_edited_plugin(project):
-    plugin = project / "tuned.py"
-    plugin.write_text(plugin.read_text().replace("0.6", "0.7"))
-    assert count_stale(project) == CHANGED | {"slow-jade": 10}
+@pytest.mark.parametrize("release", ["b9d7f01"])
+def test_an_edited_plugin_is_stale_and_a_former_default_can_be_named(project, newly_stale):
+    edit(project / "tuned.py", "0.6", "0.7")
+    edit(project / "params.yaml", "[cpi-jade]", "['cpi-jade[adaptation=shared]']")
+    assert newly_stale() == {"slow-jade": 10, "cpi-jade": -3}
 
 
-def test_nor_for_an_edited_engine_whose_renamed_classes_keep_their_identity(project, tmp_path):
+@pytest.mark.parametrize("release", ["4eeaea1"])
+def test_edits_that_the_release_missed_count_once_its_runs_were_opened(project, newly_stale):
+    edit(project / "tables" / "shift.txt", "0.5", "0.25")
+    on_bench = {"jade[np=20]": 4, "blend": 4, "simplex": 4}
+    assert newly_stale() == on_bench
+    edit(project / "rivals.py", "import delab", "import delab\n\nUNUSED = 1")
+    assert newly_stale() == on_bench | {"random": 8, "simplex": 12}
+
+
+@pytest.mark.parametrize("release", ["4eeaea1"])
+def test_an_edited_engine_makes_a_releases_runs_stale_too(project, newly_stale, tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "src" / "delab")
-    for file in (copy / "algorithms").rglob("*.py"):
-        file.write_text(file.read_text("utf-8").replace("JDE", "SelfAdaptive"), "utf-8")
-    assert count_stale(project, copy.parent) == CHANGED | {"jde": 10}
+    edit(copy / "algorithms" / "variants" / "jde.py", "0.9", "0.8")
+    assert newly_stale(copy.parent) == {"jde": 8}
 
 
-def test_every_built_in_part_has_a_stored_name():
-    methods = map(resolve, [*method_ids(), "acm-cpi-ep-jade", "cm-jade"])
-    assert {part for m in methods for part in (m.core, *m.frameworks)} == set(stored_names())
-    assert set(stored_names().values()) >= set(releases()[0].roots) - {
-        *("run", "variant", "plugin", "search", *SUITES)
-    }
+def test_stored_names_never_change():
+    frozen = json.loads(
+        lzma.decompress((PACKAGE / "compat/releases/releases.json.xz").read_bytes())
+    )
+    released = {name for name in frozen[-1]["roots"] if name[0].isupper()}
+    assert released <= set(stored_names().values()) == set(Parts().classes)
     assert identity(resolve("acm-cobide[NP=5*D]"), 10) == (
         "BimodalDE+CovarianceLearning+AdvancedCauchyMutation[np=50]"
     )
-
-
-def test_the_package_records_the_present_engine():
-    recorded, now = Code(releases()[-1].sources), Code(package_sources())
-    roots = [method_roots(resolve(name)) for name in [*method_ids(), "acm-cpi-ep-jade", "cm-jade"]]
-    roots += [
-        *map(suite_roots, SUITES),
-        *(tuple(releases()[-1].roots[k]) for k in ("plugin", "search", "function")),
-    ]
-    outdated = [each[-2:] for each in roots if recorded.digest(each) != now.digest(each)]
-    assert not outdated, "the engine has changed: run `delab equate`, then scripts/vouch.py"

@@ -104,6 +104,11 @@ def method_ids() -> list[str]:
     return sorted(_METHODS)
 
 
+def prefixes() -> list[str]:
+    _import_built_ins()
+    return list(_PREFIXES)
+
+
 def split_id(text: str) -> tuple[str, dict[str, Value]]:
     """The name and the bracketed options of an id."""
     match = re.fullmatch(r"([^\[\]]+)(?:\[([^\[\]]*)\])?", str(text).strip())

@@ -5,10 +5,10 @@ from argparse import Namespace
 
 def listing(args: Namespace) -> None:
     if args.root:
+        from delab.plugins.loading import load_plugins, plugin_files
         from delab.studies.params import read_params
-        from delab.studies.plugins import load_plugins, read_plugins
 
-        load_plugins(read_plugins(args.root, read_params(args.params).plugins))
+        load_plugins(plugin_files(args.root, read_params(args.params).plugins))
     if args.what == "problems":
         from delab.problems import suite, suite_names
 

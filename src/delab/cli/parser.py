@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from delab import __version__
 from delab.cli.reports import add_commands
 from delab.studies.reading import seconds
 
@@ -83,6 +84,7 @@ _SELECTORS = "--table --full --runs --store"
 
 def make_parser() -> ArgumentParser:
     parser = ArgumentParser("delab", description="Run and report differential-evolution studies.")
+    parser.add_argument("--version", action="version", version=f"delab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def add(handler: str, about: str, options: str, name: str = "") -> ArgumentParser:
@@ -117,6 +119,8 @@ def make_parser() -> ArgumentParser:
         "keeping.equate", "keep stale runs if old and new code agree", "--store --workers --seconds"
     )
     equate.add_argument("revision", nargs="?", help="the old code in git (default: HEAD, or none)")
+    about = "give a new version to each edited part of delab that is not shown to behave as before"
+    equate.add_argument("--changed", action="store_true", help=about)
     add("keeping.prune", "remove stale and duplicate runs", "--store --unused --dry-run")
     reading = "--suite --dim --label --numbering --max-evals --bias --algorithm --overwrite"
     reading += " --layout --columns --names --sheet --decimal --dry-run"

@@ -3,22 +3,28 @@
 import math
 import time
 from argparse import Namespace
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
 from delab.cli.common import FAILED, INTERRUPTED, OUT_OF_TIME, conclude, open_project
+from delab.errors import DelabError
 from delab.execution.pool import LocalPool, cores
-from delab.execution.runner import Outcome, check_hours, check_starts, compute, fetch_data
+from delab.execution.runner import Progress, check_hours, check_starts, compute, fetch_data
+from delab.execution.timing import time_trials
 from delab.studies import loading
-from delab.studies.plan import Plan, duration, make_plan
+from delab.studies.plan import Backlog, duration, find_backlog
 from delab.studies.project import Project
 
 
 def plan(args: Namespace) -> int:
     project, scope = open_project(args)
-    work = make_plan(project, scope, project.cells(scope), project.stock())
-    print(work.report(args.workers or cores()))
+    cells, index, workers = project.cells(scope), project.index(), args.workers or cores()
+    work = find_backlog(project, scope, cells, index)
+    if work.untimed and not args.check:
+        index.timed = time_trials(project, work.untimed, workers)
+        work = find_backlog(project, scope, cells, index)
+    print(work.report(workers))
     return FAILED if args.check and work.tasks else 0
 
 
@@ -28,7 +34,7 @@ def _pool(args: Namespace) -> Any:
     try:
         from delab.execution.cluster import DaskPool
     except ModuleNotFoundError:
-        raise ValueError('--scheduler needs Dask: pip install ".[cluster]"') from None
+        raise DelabError('--scheduler needs Dask: pip install ".[cluster]"') from None
     return DaskPool(args.scheduler)
 
 
@@ -36,30 +42,37 @@ def run(args: Namespace) -> int:
     project, scope = open_project(args)
     cells = project.cells(scope)
     project.params = replace(project.params, run_limit=args.run_limit or project.params.run_limit)
-    outcome, time_left = Outcome(), args.time_limit or math.inf
-    with closing(_pool(args)) as pool:
+    deadline = time.monotonic() + (args.time_limit or math.inf)
+
+    def given_up(cause: str) -> int:
+        lines, code = _summary(find_backlog(project, scope, cells, project.index()), Progress())
+        return conclude([cause, *lines], code, args.log)
+
+    with closing(_pool(args)) as pool, ExitStack() as stack:
         # Before taking the lock: a cluster's queue may hold its workers back for hours.
-        if not pool.size() and (work := make_plan(project, scope, cells, project.stock())).tasks:
+        if not pool.size() and find_backlog(project, scope, cells, project.index()).tasks:
             print("Waiting for the first worker", flush=True)
-            deadline = time.monotonic() + time_left
             while not pool.size():
-                if (time_left := deadline - time.monotonic()) <= 0:
-                    lines, code = _summary(work, outcome)
-                    return conclude(["No worker has joined.", *lines], code, args.log)
+                if time.monotonic() > deadline:
+                    return given_up("No worker has joined.")
                 time.sleep(0.2)
-        with project.store.locked():
-            work = make_plan(project, scope, cells, project.stock())
-            workers = max(1, pool.size())
-            print(work.report(workers), flush=True)
-            if work.tasks:
-                _check_hours(args, project, min(work.total.seconds / workers, time_left))
-                needed = [task.cell for task in work.tasks]
-                fetch_data(needed)
-                check_starts(project, needed)
-                if args.scheduler:
-                    pool.prepare(project, needed)
-                outcome = compute(project, work, pool, time_left)
-    return conclude(*_summary(work, outcome), args.log)
+        try:
+            stack.enter_context(project.store.locked(max(0, deadline - time.monotonic())))
+        except TimeoutError:
+            return given_up("Another delab still writes to the store.")
+        time_left = deadline - time.monotonic()
+        work = find_backlog(project, scope, cells, project.index())
+        workers, progress = max(1, pool.size()), Progress()
+        print(work.report(workers), flush=True)
+        if work.tasks:
+            _check_hours(args, project, min(work.total.seconds / workers, time_left))
+            needed = [task.cell for task in work.tasks]
+            fetch_data(needed)
+            check_starts(project, needed)
+            if args.scheduler:
+                pool.prepare(project, needed)
+            progress = compute(project, work, pool, time_left)
+    return conclude(*_summary(work, progress), args.log)
 
 
 def _check_hours(args: Namespace, project: Project, seconds: float) -> None:
@@ -69,19 +82,19 @@ def _check_hours(args: Namespace, project: Project, seconds: float) -> None:
     check_hours(seconds, allowed, f"pass --max-hours {math.ceil(seconds / 3600)} or a --time-limit")
 
 
-def _summary(work: Plan, outcome: Outcome) -> tuple[list[str], int]:
-    total, failed = work.total, sum(map(len, outcome.failures.values()))
+def _summary(work: Backlog, progress: Progress) -> tuple[list[str], int]:
+    total, failed = work.total, sum(map(len, progress.failures.values()))
     lines = [
-        f"Computed {outcome.computed:,} runs in {duration(outcome.seconds)} of CPU time; "
-        f"{total.stored + outcome.computed:,} of {total.stored + total.missing:,} are stored."
+        f"Computed {progress.computed:,} runs in {duration(progress.seconds)} of CPU time; "
+        f"{total.stored + progress.computed:,} of {total.stored + total.missing:,} are stored."
     ]
-    lines += outcome.failure_lines()
-    if outcome.computed + failed == total.missing:
+    lines += progress.failure_lines()
+    if progress.computed + failed == total.missing:
         return lines, FAILED if failed else 0
-    cause = "Interrupted" if outcome.interrupted else "Stopped at the time limit"
-    lines += outcome.unfinished_lines()
+    cause = "Interrupted" if progress.interrupted else "Stopped at the time limit"
+    lines += progress.unfinished_lines()
     lines.append(f"{cause}. The same command continues from here.")
-    return lines, INTERRUPTED if outcome.interrupted else FAILED if failed else OUT_OF_TIME
+    return lines, INTERRUPTED if progress.interrupted else FAILED if failed else OUT_OF_TIME
 
 
 def collect(args: Namespace) -> int:

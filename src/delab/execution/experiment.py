@@ -11,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from delab.errors import DelabError
 from delab.execution.pool import LocalPool, cores
 from delab.execution.runner import check_hours, check_starts, compute, fetch_data
 from delab.store.cell import Cell
 from delab.store.folder import Store
-from delab.store.stock import Stock
+from delab.store.index import RunIndex
 from delab.store.tidy import as_frame, tidy_table
 from delab.studies.cells import MAX_CELLS
-from delab.studies.params import Study, read_experiment
-from delab.studies.plan import make_plan
+from delab.studies.params import StudyPlan, read_experiment
+from delab.studies.plan import find_backlog
 from delab.studies.project import Project, Scope
 from delab.studies.reading import several, text, under, whole
 
@@ -35,15 +36,15 @@ class _Sketch(Project):
     def __init__(self, keys: dict[str, Any], params: Any, store: Any, plugins: Any) -> None:
         experiment = read_experiment(_plain(keys))
         if not experiment.runs:
-            raise ValueError("'runs' is missing")
+            raise DelabError("'runs' is missing")
         with under("plugins"):
             plugins = several(_plain(plugins), text, at_least=0)
         super().__init__(params, plugins=plugins)
-        self.params = replace(self.params, studies={_NAME: Study({_NAME: experiment})})
+        self.params = replace(self.params, studies={_NAME: StudyPlan({_NAME: experiment})})
         self._tracked, self.store = self.store, Store(self.root / (store or "build/runs"))
 
-    def stock(self, *further: Store) -> Stock:
-        return super().stock(*{self._tracked, *further} - {self.store})
+    def index(self, *further: Store) -> RunIndex:
+        return super().index(*{self._tracked, *further} - {self.store})
 
     def within(self, study: str, experiment: str) -> AbstractContextManager[None]:
         return nullcontext()
@@ -82,27 +83,29 @@ def run_experiment(
     The seed, the plugins and the limits are those of `params`, by default the nearest
     params.yaml. Runs in data/runs are reused. New ones go to `store`, by default the untracked
     build/runs. `store` and the further `plugins` are relative to the folder of params.yaml.
-    Raises ValueError for a fault in the keywords, and if a run fails; finished runs are kept.
+    Raises DelabError for a fault in the keywords, and if a run fails; finished runs are kept.
     """
     keys = {key: value for key, value in keys.items() if value is not None}
     project = _Sketch(keys | {"methods": methods, "suites": suites}, params, store, plugins)
     with under("workers"):
         workers = cores() if workers is None else whole(_plain(workers), 1, 1024)
-    cells, stock = project.cells(), project.stock()
-    if make_plan(project, Scope(), cells, stock).tasks:
+    cells, index = project.cells(), project.index()
+    if find_backlog(project, Scope(), cells, index).tasks:
         _compute_missing(project, cells, workers)
-        stock = project.stock()
-    return as_frame(tidy_table(project.cells(imported=True), stock, "delab.run_experiment"))
+        index = project.index()
+    return as_frame(tidy_table(project.cells(imported=True), index, "delab.run_experiment"))
 
 
 def _compute_missing(project: Project, cells: list[Cell], workers: int) -> None:
     with project.store.locked(), closing(LocalPool(workers)) as pool:
-        plan = make_plan(project, Scope(), cells, project.stock())  # the last writer's runs count
-        check_hours(plan.total.seconds / workers, project.params.max_hours, "ask for fewer runs")
+        backlog = find_backlog(
+            project, Scope(), cells, project.index()
+        )  # the last writer's runs count
+        check_hours(backlog.total.seconds / workers, project.params.max_hours, "ask for fewer runs")
         fetch_data(cells)
         check_starts(project, cells)
-        outcome = compute(project, plan, pool, math.inf)
-    if outcome.interrupted:
-        raise KeyboardInterrupt("\n".join(outcome.unfinished_lines()))
-    if outcome.failures:
-        raise ValueError("\n".join([*outcome.failure_lines(), "The other runs are stored."]))
+        progress = compute(project, backlog, pool, math.inf)
+    if progress.interrupted:
+        raise KeyboardInterrupt("\n".join(progress.unfinished_lines()))
+    if progress.failures:
+        raise DelabError("\n".join([*progress.failure_lines(), "The other runs are stored."]))

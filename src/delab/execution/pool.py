@@ -14,10 +14,11 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+from delab.errors import DelabError
+from delab.execution.messages import Reply, Request
 from delab.paths import PACKAGE, cec_dir
-from delab.studies.plugins import place
+from delab.plugins.loading import place
 
-Message = dict[str, Any]
 Tag = TypeVar("Tag")
 
 _THREAD_SETTINGS = ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"]
@@ -27,7 +28,7 @@ _THREAD_SETTINGS += ["VECLIB_MAXIMUM_THREADS"]
 class Pool(Protocol):
     def size(self) -> int: ...
 
-    def submit(self, request: Message) -> Future[Message]:
+    def submit(self, request: Request) -> Future[Reply]:
         """The future is `running` from when a worker takes the request up."""
 
     def close(self) -> None: ...
@@ -56,7 +57,7 @@ class LocalPool:
     def size(self) -> int:
         return self._size
 
-    def submit(self, request: Message) -> Future[Message]:
+    def submit(self, request: Request) -> Future[Reply]:
         return self._threads.submit(self._ask, json.dumps(request))
 
     def _launch(self) -> subprocess.Popen[str] | None:
@@ -66,13 +67,15 @@ class LocalPool:
             stdout=subprocess.PIPE,
             text=True,
             env=self._environment | ({"DELAB_QUIET": "1"} if next(self._launches) else {}),
-            start_new_session=True,  # Ctrl-C is for the runner, which then ends its workers
+            # Ctrl-C is for the runner, which then ends its workers. Windows ignores the first.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._processes.append(process)
         ready = not self._closed and "ready\n" in process.stdout
         return process if ready and not self._closed else None
 
-    def _ask(self, request: str) -> Message:
+    def _ask(self, request: str) -> Reply:
         for _ in range(2):  # the first death may be no fault of the run
             if self._closed:
                 break
@@ -89,7 +92,7 @@ class LocalPool:
             self._own.process = None
         else:
             if not process:
-                raise ValueError("a worker could not start; its own message is above")
+                raise DelabError("a worker could not start; its own message is above")
         return {"failure": "the worker died twice on this run"}
 
     def close(self) -> None:
@@ -113,17 +116,17 @@ def _overdue(process: Any) -> str:
 
 def replies(
     pool: Pool,
-    requests: Iterable[tuple[Tag, Message]],
+    requests: Iterable[tuple[Tag, Request]],
     stop: Callable[[], bool] = lambda: False,
     watch: Callable[[list[tuple[Tag, float]]], None] = lambda _: None,
-) -> Iterator[tuple[Tag, Message]]:
+) -> Iterator[tuple[Tag, Reply]]:
     """Each request's tag and reply, as they finish. After `stop`, those that have finished.
 
     `watch` is told time and again which are under way, and for how many seconds.
     """
     waiting = iter(requests)
-    running: dict[Future[Message], Tag] = {}
-    began: dict[Future[Message], float] = {}
+    running: dict[Future[Reply], Tag] = {}
+    began: dict[Future[Reply], float] = {}
     while True:
         stopped = stop()
         room = 0 if stopped else max(0, 2 * pool.size() + 1 - len(running))

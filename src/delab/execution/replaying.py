@@ -3,123 +3,177 @@
 from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
-from functools import partial
-from importlib.util import decode_source
+from functools import cache, cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from tqdm import tqdm
 
-from delab.algorithms.methods import resolve
-from delab.execution.pool import LocalPool, Message, Pool, replies
-from delab.execution.runner import fetch_data
-from delab.provenance import equate as equating
-from delab.provenance import replay
-from delab.provenance.git import commit_of, git, package_at
-from delab.store.cell import Cell, Stamp, anonymous
-from delab.store.measure import Job
+from delab.errors import DelabError
+from delab.execution.messages import Reply, Request
+from delab.execution.pool import LocalPool, Pool, replies
+from delab.execution.runner import check_stamp, fetch_data, request_for, stamp_of
+from delab.git import git, unpack
+from delab.paths import PACKAGE
+from delab.store import replay
+from delab.store.cell import Cell
+from delab.store.identity import anonymous
+from delab.store.index import Batch, RunIndex
+from delab.store.job import Job
+from delab.store.parts import FILE
+from delab.store.sampling import Finding, Replay
+from delab.store.versions import Stamp, as_text, as_versions
 from delab.studies.params import read_params
-from delab.studies.plugins import Plugins
 from delab.studies.project import Project
 
 
-def _compute(
-    project: Project, pool: Pool, title: str, changes: Message, jobs: Mapping[Any, Job]
-) -> dict[Any, Message]:
-    answers = replies(pool, ((tag, project.request(job) | changes) for tag, job in jobs.items()))
-    return dict(tqdm(answers, title, len(jobs), unit="run", disable=None if jobs else True))
+def _compute(pool: Pool, title: str, requests: Mapping[int, Request]) -> dict[int, Reply]:
+    answers = replies(pool, requests.items())
+    return dict(tqdm(answers, title, len(requests), unit="run", disable=None if requests else True))
 
 
 def verify(
     project: Project, cells: list[Cell], workers: int, seconds: float
 ) -> tuple[list[str], list[str]]:
     """The lines of a report, and the faults found."""
-    chosen = replay.sample(cells, project.stock(), seconds)
+    chosen = replay.sample(cells, project.index(), seconds)
     if not chosen:
-        raise ValueError("the store has no current run to replay; `delab run` computes them")
+        raise DelabError("the store has no current run to replay; `delab run` computes them")
     fetch_data(cell for cell, _ in chosen)
+    jobs = [replace(cell.job, run=row["run"], detail=row["detail"]) for cell, row in chosen]
     with closing(LocalPool(workers)) as pool:
-        return replay.verify(chosen, partial(_compute, project, pool, "replay", {}))
+        made = _compute(pool, "replay", dict(enumerate(map(partial(request_for, project), jobs))))
+    _check_stamps([cell for cell, _ in chosen], made)
+    return replay.judge(chosen, [made[i] for i in range(len(chosen))])
 
 
-def equate(
-    project: Project, revision: str | None, workers: int, seconds: float
-) -> list[equating.Finding]:
-    """Record what is equivalent. Without a revision, HEAD serves for the runs that it made."""
-    stock = project.stock()
-    groups = equating.stale_runs(project.every_cell(), stock)
-    if not groups:
-        return []
-    cells = [group[0].cell for group in groups]
-    fetch_data(cells)
-    with ExitStack() as stack:
-        old = None
-        if revision or commit_of(project.root):
-            old = _revision(project, revision or "HEAD", cells, workers, stack)
-        if revision and old:
-            rows = [trial.row for group in groups for trial in group]
-            if not (groups := [group for group in groups if old.made(group[0], stock)]):
-                commits = filter(None, stock.runs["commit"].take(rows).unique().to_pylist())
-                raise ValueError(
-                    f"the code of {revision} made none of the stale runs; they were made at or "
-                    f"just after: {', '.join(commits) or 'none'}. Name that commit, or none"
+def _check_stamps(cells: list[Cell], made: Mapping[int, Reply]) -> None:
+    for i, reply in made.items():
+        if "failure" not in reply:
+            check_stamp(cells[i], reply)
+
+
+def as_tied(project: Project, stamp: Stamp) -> Stamp:
+    """The stamp as it would be if no edit to our parts had changed their behaviour."""
+    tied = {part: tie.version for part, tie in project.parts.ties.items()}
+    sides = (
+        {k: tied.get(k, "1") if v.startswith("~") else v for k, v in as_versions(side).items()}
+        for side in stamp
+    )
+    return Stamp(*map(as_text, sides))
+
+
+class _Revision(NamedTuple):
+    pool: Pool
+    root: Path
+    plugins: list[str]
+    has_delab: bool
+
+
+class Replayer:
+    """Holds a run of the present code against the stored one. Where another machine made that and
+    they differ, or where none is stored, it holds it against the old code's on this machine."""
+
+    def __init__(self, project: Project, revision: str | None, workers: int, stack: ExitStack):
+        self._project, self._workers, self._stack = project, workers, stack
+        self._pool = stack.enter_context(closing(LocalPool(workers)))
+        self._revision = cache(self._unpacked)
+        self._named = revision
+        if revision:
+            try:
+                git(project.root, "rev-parse", "--verify", f"{revision}^{{commit}}")
+            except DelabError as error:
+                raise DelabError(f"cannot take the old code from {revision!r}: {error}") from None
+        self.made: dict[int, Reply] = {}  # by the row of the stored run
+
+    @cached_property
+    def _commits(self) -> list[str]:
+        """The one that was named; or else HEAD, and the last that tied parts to their source."""
+        found, root = [self._named] if self._named else [], self._project.root
+        for paths in [] if found else [[], [str(FILE)]]:
+            with suppress(DelabError):
+                found += git(root, "log", "-1", "--format=%H", "--", *paths).decode().split()
+        return list(dict.fromkeys(found))
+
+    def _unpacked(self, commit: str) -> _Revision:
+        folder = Path(self._stack.enter_context(TemporaryDirectory())).resolve()
+        root, source = unpack(self._project.root, commit, folder)
+        paths = self._project.params.plugins
+        with suppress(ValueError, OSError):  # params.yaml need not have been committed
+            paths = read_params(root / self._project.params.file.name).plugins
+        pool = self._stack.enter_context(closing(LocalPool(self._workers, source)))
+        files = [str(root / path) for path in paths if (root / path).is_file()]
+        return _Revision(pool, root, files, source != PACKAGE.parent)
+
+    def has_old_delab(self) -> bool:
+        return any(self._revision(commit).has_delab for commit in self._commits)
+
+    def compare(self, replays: list[Replay], index: RunIndex, plugin: str = "") -> list[Finding]:
+        """`plugin` is a file that old and new code both load, in place of the project's."""
+        fetch_data(each.cell for each in replays if not plugin)
+        jobs = [
+            replace(r.cell.job, run=r.run, detail=r.batch.detail if r.batch else True)
+            for r in replays
+        ]
+        requests = dict(enumerate(self._request(job, plugin) for job in jobs))
+        now = _compute(self._pool, "new code", requests)
+        _check_stamps([each.cell for each in replays], {} if plugin else now)
+        self.made |= {each.row: now[i] for i, each in enumerate(replays)}
+        stored = {i: each.row for i, each in enumerate(replays) if each.batch}
+        rows = index.runs.take(np.array([*stored.values()], dtype=int)).to_pylist()
+        before: dict[int, Any] = dict(zip(stored, rows, strict=True))
+
+        def is_open(i: int) -> bool:
+            return _judge(replays[i], before.get(i), now[i]).verdict == "cannot tell"
+
+        def is_its_maker(i: int, old: Reply, root: Path) -> bool:
+            if "failure" in old or anonymous(old["method"]) != anonymous(now[i]["method"]):
+                return False
+            cell, unstored = replays[i].cell, Batch(stamp_of(old), True, [], [], 0, True)
+            if not (batch := replays[i].batch):
+                return index.serves(cell, unstored, as_tied(self._project, stamp_of(now[i])))
+            return index.serves(cell, batch, index.stamps(cell, unstored)[0], root)
+
+        for commit in self._commits:
+            if undecided := list(filter(is_open, requests)):
+                old = self._revision(commit)
+                asked = {i: self._request(jobs[i], plugin, old) for i in undecided}
+                stamps = _compute(
+                    old.pool, "old stamps", {i: _stamp_of(r) for i, r in asked.items()}
                 )
-        pool = stack.enter_context(closing(LocalPool(workers)))
-        now = partial(_compute, project, pool, "new code", {})
-        findings = equating.compare(groups, stock, now, old, seconds)
-    if proven := equating.proven(findings):
-        with project.store.locked():
-            project.store.add_equivalences(proven)
-    return findings
+                asked = {i: r for i, r in asked.items() if is_its_maker(i, stamps[i], old.root)}
+                before |= _compute(old.pool, "old code", asked)
+        return [_judge(each, before.get(i), now[i]) for i, each in enumerate(replays)]
+
+    def _request(self, job: Job, plugin: str, old: _Revision | None = None) -> Request:
+        request = request_for(self._project, job)
+        if plugin:
+            request["setup"]["files"] = [plugin]
+        elif old:
+            request["setup"].update(
+                {"root": str(old.root), "cwd": str(old.root), "files": old.plugins}
+            )
+        return request
 
 
-def _revision(
-    project: Project, revision: str, cells: list[Cell], workers: int, stack: ExitStack
-) -> equating.Revision:
-    try:
-        commit = git(project.root, "rev-parse", "--verify", f"{revision}^{{commit}}").decode()
-    except ValueError as error:
-        raise ValueError(f"cannot take the old code from {revision!r}: {error}") from None
-    folder = Path(stack.enter_context(TemporaryDirectory()))
-    source = package_at(project.root, commit.strip(), folder)
-    plugins = {"plugins": _plugins_at(project, commit.strip(), folder)}
-    pool = stack.enter_context(closing(LocalPool(workers, source)))
-    jobs = {cell.stamp: cell.job for cell in cells}
-    answers = _in_old_code(project, pool, "old stamps", plugins | {"stamp_only": True}, jobs)
-    stamps = {
-        now: Stamp.of(answer)
-        for now, answer in answers.items()
-        if anonymous(answer.get("method", "")) == anonymous(now.method)
-    }
-    return equating.Revision(partial(_in_old_code, project, pool, "old code", plugins), stamps)
+def _stamp_of(request: Request) -> Request:
+    return {**request, "stamp_only": True}
 
 
-def _in_old_code(
-    project: Project, pool: Pool, title: str, changes: Message, jobs: Mapping[Any, Job]
-) -> dict[Any, Message]:
-    """Old code refuses an option that came later, even where a job only spells out its default."""
-    answers = _compute(project, pool, title, changes, jobs)
-    failed = {tag: terse(jobs[tag]) for tag, answer in answers.items() if "failure" in answer}
-    return answers | _compute(project, pool, title, changes, failed)
-
-
-def terse(job: Job) -> Job:
-    method = resolve(job.method, job.options)
-    implied = resolve(method.name).settings(job.dim)
-    options = {k: v for k, v in method.settings(job.dim).items() if v != implied[k]}
-    return replace(job, method=method.name, options=options)
-
-
-def _plugins_at(project: Project, revision: str, folder: Path) -> Plugins:
-    paths = project.params.plugins
-    with suppress(ValueError):  # params.yaml need not have been committed
-        old = folder / "params.yaml"
-        old.write_bytes(git(project.root, "show", f"{revision}:./{project.params.file.name}"))
-        paths = read_params(old).plugins
-    plugins = {}
-    for path in map(Path, paths):
-        with suppress(ValueError, SyntaxError):
-            source = git(project.root, "show", f"{revision}:./{path.as_posix()}")
-            plugins[path.stem] = decode_source(source)
-    return plugins
+def _judge(each: Replay, before: Any, after: Any) -> Finding:
+    if "failure" in after:
+        return Finding(each, "fails", after["failure"])
+    if before is None:
+        return Finding(each, "cannot tell", "no run is stored, and git lacks the old code")
+    if "failure" in before:
+        return Finding(each, "cannot tell", f"the old code fails: {before['failure']}")
+    if replay.same_result(before, after):
+        return Finding(each, "same")
+    first = before["trace"][0], after["trace"][0]
+    starts_alike = np.isclose(*first, replay.TOLERANCE, equal_nan=True)
+    if before["machine"] == after["machine"] or not starts_alike:
+        return Finding(each, "differs")
+    machines = f"stored on {before['machine']}; replayed on {after['machine']}"
+    return Finding(each, "cannot tell", f"the machines differ too much ({machines})")

@@ -1,5 +1,6 @@
 """Computing the missing runs into the store."""
 
+import os
 import signal
 import sys
 import threading
@@ -7,17 +8,21 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 from tqdm import tqdm
 
-from delab.execution.pool import Message, Pool, replies
+from delab.errors import DelabError
+from delab.execution.messages import Reply, Request
+from delab.execution.pool import Pool, replies
+from delab.git import commit_of
 from delab.problems import problem, suite
 from delab.problems.data import fetch
-from delab.provenance.git import commit_of
 from delab.store.cell import Cell
 from delab.store.folder import CELL
-from delab.studies.plan import Plan, Task, duration
+from delab.store.job import Job
+from delab.store.versions import Stamp, code_of
+from delab.studies.plan import Backlog, Task, duration
 from delab.studies.project import Project
 
 # A run is named when it has taken this many times the estimate, and longer than compiling takes.
@@ -25,7 +30,7 @@ SLOW_FACTOR, SLOW_SECONDS = 20, 60
 
 
 @dataclass
-class Outcome:
+class Progress:
     computed: int = 0
     seconds: float = 0.0
     interrupted: bool = False
@@ -46,7 +51,7 @@ class Outcome:
 
 def check_hours(seconds: float, allowed: float, remedy: str) -> None:
     if seconds > 3600 * allowed:
-        raise ValueError(
+        raise DelabError(
             f"nothing was started: about {duration(seconds)} is more than max_hours = {allowed:g}. "
             f"Raise it in params.yaml, or {remedy}."
         )
@@ -66,18 +71,36 @@ def check_starts(project: Project, cells: Iterable[Cell]) -> None:
             low, high = benchmark.bounds.T
             if benchmark.bounded and (job.start[0] < low.max() or job.start[1] > high.min()):
                 with project.within(cell.study, cell.experiment):
-                    raise ValueError(f"start is outside the box of {cell.problem}")
+                    raise DelabError(f"start is outside the bounds of {cell.problem}")
 
 
-def has_stamp_of(cell: Cell, reply: Message) -> bool:
-    return all(reply.get(name) == value for name, value in cell.stamp._asdict().items())
+def request_for(project: Project, job: Job) -> Request:
+    files = [str(file) for file in project.plugins.listed.values()]
+    return {
+        "job": asdict(job),
+        "plugins": {},
+        "setup": {
+            "root": str(project.root),
+            "cwd": os.getcwd(),
+            "files": files,
+            "fingerprint": project.fingerprint,
+        },
+    }
 
 
-def check_stamp(cell: Cell, reply: Message) -> None:
+def stamp_of(reply: Reply) -> Stamp:
+    return Stamp(reply["method_code"], reply["problem_code"])
+
+
+def has_stamp_of(cell: Cell, reply: Reply) -> bool:
+    return reply.get("method") == cell.method and code_of(stamp_of(reply)) == code_of(cell.stamp)
+
+
+def check_stamp(cell: Cell, reply: Reply) -> None:
     if not has_stamp_of(cell, reply):
-        raise ValueError(
+        raise DelabError(
             f"refused a worker that has other code for {cell.algorithm} on {cell.job.suite}. "
-            "If delab was edited just now, start again; finished runs are kept."
+            "If delab or a plugin was edited just now, start again; finished runs are kept."
         )
 
 
@@ -104,19 +127,20 @@ def _progress_bar(total: int) -> tqdm:
     )
 
 
-def compute(project: Project, plan: Plan, pool: Pool, time_limit: float) -> Outcome:
+def compute(project: Project, backlog: Backlog, pool: Pool, time_limit: float) -> Progress:
     """The caller holds the store's lock."""
-    outcome, commit = Outcome(), commit_of(project.root)
+    progress, commit = Progress(), commit_of(project.root)
     deadline = time.monotonic() + time_limit
-    limit = {"run_limit": project.params.run_limit}
-    requests = (
-        (task, project.request(task.cell.job, run=task.run, detail=task.detail) | limit)
-        for task in plan.tasks
-    )
     named: set[str] = set()
 
+    def requests() -> Iterator[tuple[Task, Request]]:
+        for task in backlog.tasks:
+            request = request_for(project, replace(task.cell.job, run=task.run, detail=task.detail))
+            request["run_limit"] = project.params.run_limit
+            yield task, request
+
     def watch(under_way: list[tuple[Task, float]]) -> None:
-        outcome.under_way = under_way
+        progress.under_way = under_way
         for task, seconds in under_way:
             slow = seconds > max(SLOW_SECONDS, SLOW_FACTOR * task.seconds)
             if slow and task.cell.algorithm not in named:
@@ -127,24 +151,24 @@ def compute(project: Project, plan: Plan, pool: Pool, time_limit: float) -> Outc
     with (
         _interruptions() as interrupted,
         project.store.appending() as append,
-        _progress_bar(len(plan.tasks)) as bar,
+        _progress_bar(len(backlog.tasks)) as bar,
     ):
         for task, reply in replies(
-            pool, requests, lambda: interrupted() or time.monotonic() > deadline, watch
+            pool, requests(), lambda: interrupted() or time.monotonic() > deadline, watch
         ):
             bar.update()
             if cause := reply.get("failure"):
-                outcome.failures[cause].append(task)
-                if len(outcome.failures[cause]) == 1 and len(outcome.failures) <= 10:
+                progress.failures[cause].append(task)
+                if len(progress.failures[cause]) == 1 and len(progress.failures) <= 10:
                     bar.write(f"{name_of(task)} failed: {cause}", file=sys.stderr)
                 continue
             check_stamp(task.cell, reply)
             row = dict(zip(CELL, task.cell.key, strict=True))
-            append(reply | row | {"run": task.run, "detail": task.detail, "commit": commit})
-            outcome.computed += 1
-            outcome.seconds += reply["seconds"]
-        outcome.interrupted = interrupted()
-    return outcome
+            append({**reply, **row, "run": task.run, "detail": task.detail, "commit": commit})
+            progress.computed += 1
+            progress.seconds += reply["seconds"]
+        progress.interrupted = interrupted()
+    return progress
 
 
 def _overview(task: Task, seconds: float) -> str:

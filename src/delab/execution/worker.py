@@ -1,7 +1,6 @@
 """Where runs happen, on this machine or on a cluster.
 
-As a program it answers requests, one JSON line each. `delab equate` talks to older revisions
-through it, so a request keeps its form from release to release.
+As a program it answers requests, one line each.
 """
 
 import faulthandler
@@ -14,8 +13,9 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -26,27 +26,45 @@ from numba.core import event
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from delab.algorithms.methods import resolve
-from delab.provenance.digest import Code, computing_modules, package_sources
-from delab.provenance.stamp import stamp
-from delab.store.measure import Job, measure
-from delab.studies.plugins import explain, load_plugins
+from delab.execution.messages import Reply, Request, Setup
+from delab.execution.perform import perform
+from delab.plugins.loading import explain, load_plugins
+from delab.plugins.watching import watching
+from delab.store.identity import identity
+from delab.store.job import Job
+from delab.store.parts import Parts, package_sources
+from delab.store.versions import Behaviour, relative
 
-Message = dict[str, Any]
+_COMPUTING = ("delab.algorithms", "delab.compiled", "delab.plugins", "delab.problems")
 
 
 @cache
-def start() -> dict[str, str]:
+def start() -> Parts:
     """Import all that a run may use, then read its source: later edits reach neither."""
-    for module in computing_modules(package_sources()):
-        with suppress(Exception):  # it fails again, and is reported, in a run that needs it
-            import_module(module)
+    for module in package_sources():
+        if module.startswith(_COMPUTING):
+            with suppress(Exception):  # it fails again, and is reported, in a run that needs it
+                import_module(module.removesuffix(".__init__"))
     threadpool_limits(1)
-    return package_sources()
+    return Parts()
+
+
+def _here(setup: Setup, path: str) -> Path:
+    return Path(setup["copy"], *Path(path).parts[1:]) if "copy" in setup else Path(path)
 
 
 @lru_cache(maxsize=1)
-def _code(plugins: tuple[tuple[str, str], ...]) -> Code:
-    return Code(start() | dict(plugins))
+def _behaviour(text: str) -> Behaviour:
+    setup: Setup = json.loads(text)
+    if setup["files"]:
+        os.chdir(_here(setup, setup["cwd"]))
+    return Behaviour(start(), load_plugins([_here(setup, file) for file in setup["files"]]))
+
+
+def _name_of(setup: Setup, file: Path) -> str:
+    """As the runner would find it from its project's folder."""
+    is_copied = "copy" in setup and file.is_relative_to(setup["copy"])
+    return relative(file, _here(setup, setup["root"]) if is_copied else Path(setup["root"]))
 
 
 @cache
@@ -130,27 +148,22 @@ def _limited(seconds: float | None, stream: int | None) -> Iterator[None]:
             fuse.on_start()
 
 
-def answer(request: Message, replies: int | None = None) -> Message:
-    """A job's stamp and, unless `stamp_only` is set, its result; or else its `failure`.
-
-    A `run_limit` holds only in a worker's own process, which gives its stream of `replies`.
-    """
+def answer(request: Request, replies: int | None = None) -> Reply:
+    """A `run_limit` holds only in a worker's own process, which gives its stream of `replies`."""
     try:
-        job = Job(**request["job"])
-        code = _code(tuple(request["plugins"].items()))
-        load_plugins(request["plugins"])
+        job, setup = Job(**request["job"]), request["setup"]
+        behaviour = _behaviour(json.dumps(setup))
         method = resolve(job.method, job.options)
-        reply = stamp(code, method, job.suite, job.function, job.dim)._asdict() | {
-            "machine": _machine()
-        }
-        if request.get("stamp_only"):
-            return reply
-        with (
-            _limited(request.get("run_limit"), replies),
-            event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()),
-        ):
-            method.rehearse(job.dim)
-            return reply | measure(method, job) | {"seconds": stopwatch.seconds()}
+        reply: Any = {"method": identity(method, job.dim), "machine": _machine()}
+        if not request.get("stamp_only"):
+            with (
+                _limited(request.get("run_limit"), replies),
+                watching(behaviour.plugins.on_running),
+                event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()),
+            ):
+                method.rehearse(job.dim)
+                reply |= perform(method, job) | {"seconds": stopwatch.seconds()}
+        return reply | behaviour.stamp(method, job, partial(_name_of, setup))._asdict()
     except (Exception, SystemExit) as error:
         return {"failure": explain(error)}
 

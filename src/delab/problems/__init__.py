@@ -1,21 +1,25 @@
 """The CEC benchmark suites, as their organisers' programs compute them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
 from delab.problems.base import Problem, Seed, Suite
-from delab.problems.own import own_suites
 
 __all__ = ["SUITES", "Problem", "Suite", "problem", "suite", "suite_names"]
 
 SUITES = ("cec2005", "cec2011", "cec2013", "cec2014", "cec2017")
+FURTHER_SUITES: list[Callable[[], dict[str, Suite]]] = []  # where a user's own are found
+
+
+def _further() -> dict[str, Suite]:
+    return {name: each for suites in FURTHER_SUITES for name, each in suites().items()}
 
 
 def suite_names() -> list[str]:
     """Ours, then the user's."""
-    return [*SUITES, *own_suites()]
+    return [*SUITES, *_further()]
 
 
 def suite(name: str) -> Suite:
@@ -24,7 +28,7 @@ def suite(name: str) -> Suite:
         return import_module(f"delab.problems.{name}").SUITE
     if name not in suite_names():
         raise ValueError(f"unknown suite {name!r}; choose from {', '.join(suite_names())}")
-    return own_suites()[name]
+    return _further()[name]
 
 
 _suite = suite  # `problem` has a parameter of that name

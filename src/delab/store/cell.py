@@ -1,57 +1,51 @@
 """What is asked of the store: one method on one problem, a number of times."""
 
 import json
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
-from delab.store.measure import Job
+import pyarrow as pa
 
-if TYPE_CHECKING:  # a worker is 20 MB smaller without it
-    import pyarrow as pa
+from delab.store.identity import anonymous
+from delab.store.job import Job
+from delab.store.versions import Stamp
 
-
-class Stamp(NamedTuple):
-    method: str
-    method_code: str
-    problem_code: str
-
-    @classmethod
-    def of(cls, reply: Mapping[str, Any]) -> "Stamp":
-        return cls(*(reply.get(name, "") for name in cls._fields))
-
-
-@cache
-def anonymous(method: str) -> str:
-    """A method's identity less the name of a plugin's class, which its id makes needless."""
-    return re.sub(r"^([^\[:]+:)\w+", r"\1", method)
+NO_STAMP = Stamp("", "")
 
 
 @dataclass(frozen=True)
 class Cell:
-    study: str
-    experiment: str
-    algorithm: str
-    label: str
-    settings: str
-    grid: str
-    kind: str
-    reduced: str
-    runs: int
+    method: str  # its identity in the store
     job: Job
-    stamp: Stamp
+    runs: int
+    stamp: Stamp = NO_STAMP  # that today's code would give its runs
+    study: str = ""
+    experiment: str = ""
+    algorithm: str = ""
+    label: str = ""
+    settings: str = "{}"
+    grid: str = "{}"
+    kind: str = ""
+    reduced: str = ""
     former: str = ""  # the method that its id meant in an earlier release, if another
-    imported: "pa.Table | None" = field(default=None, compare=False, repr=False)  # others' runs
+    imported: pa.Table | None = field(default=None, compare=False, repr=False)  # others' runs
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
         """What cells that share their runs have in common: the values of `folder.CELL`."""
         job = self.job
         start = json.dumps(job.start) if job.start else ""
-        problem = (job.suite, str(job.function), job.dim)
-        return (self.stamp.method, *problem, job.max_evals, start, job.seed)
+        return (self.method, job.suite, str(job.function), job.dim, job.max_evals, start, job.seed)
+
+    @cached_property
+    def name(self) -> str:
+        """The key, in words."""
+        job = self.job
+        start = f" start={self.key[5]}" if job.start else ""
+        return (
+            f"{anonymous(self.method)} {self.problem} evals={job.max_evals}{start} seed={job.seed}"
+        )
 
     @property
     def function(self) -> str:

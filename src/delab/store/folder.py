@@ -8,8 +8,10 @@ import csv
 import hashlib
 import io
 import json
+import math
+import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,14 +21,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from delab.files import write_atomically
+from delab.errors import DelabError
+from delab.files import naming, write_atomically
 
 FORMAT = 1
+DAMAGED = "_damaged"  # the folder of files that are set aside
 MAX_FILE_BYTES = 8_000_000
 MAX_JOURNAL_RUNS = 10_000
 
 Row = dict[str, Any]
-Equivalence = tuple[str, str, str]  # a method or a problem, and two digests of its code
+Equivalence = tuple[str, str, str]  # a cell or a part, and two stamps that behave alike
 
 CELL = ["method", "suite", "function", "dim", "max_evals", "start", "seed"]
 SCHEMA = pa.schema(
@@ -70,14 +74,16 @@ def _read_file(file: Path) -> pa.Table | None:
     try:
         parquet = pq.ParquetFile(pa.BufferReader(content))
         version = int(parquet.schema_arrow.metadata[b"delab_format"])
+        runs = parquet.read().cast(SCHEMA) if version <= FORMAT else None
     except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
         return None
     if version > FORMAT:
-        raise ValueError(
+        raise DelabError(
             f"{file} is in store format {version}, and this delab reads up to {FORMAT}: "
             "upgrade delab"
         )
-    return parquet.read().cast(SCHEMA) if file.name == _name(content) else None
+    checksum = re.search(r"\b[0-9a-f]{16}\b", file.name)  # a file that was renamed may have none
+    return runs if not checksum or _name(content).startswith(checksum[0]) else None
 
 
 @dataclass(frozen=True)
@@ -103,7 +109,7 @@ class Store:
         for file in (file for file, runs in files.items() if runs is None):
             print(
                 f"warning: {file} is damaged, so its runs count as missing. "
-                "Restore it from git, or remove it with `delab prune`.",
+                "Restore it from git, or set it aside with `delab prune`.",
                 file=sys.stderr,
             )
         return pa.concat_tables([*(runs for runs in files.values() if runs is not None), journal])
@@ -138,20 +144,27 @@ class Store:
         write_atomically(file, content)
         return [file]
 
+    def set_aside(self, file: Path) -> None:
+        (folder := self.folder / DAMAGED).mkdir(exist_ok=True)
+        file.replace(folder / f"{file.stem}.{_name(file.read_bytes())}")
+
     def _seal(self) -> None:
         self.write(self._read_journal())
         self._journal.unlink(missing_ok=True)
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Be the only writer, and take in what a killed one left behind."""
+    def locked(self, patience: float = math.inf) -> Iterator[None]:
+        """Be the only writer, and take in what a killed one left behind.
+
+        Raises TimeoutError if another writer stays for more than `patience` seconds.
+        """
         self.folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.folder / ".lock")
         try:
             lock.acquire(blocking=False)
         except Timeout:
             print(f"Waiting for another delab that writes to {self.folder}", file=sys.stderr)
-            lock.acquire()
+            lock.acquire(timeout=patience if patience < math.inf else -1)
         try:
             for draft in self.folder.glob(".*.tmp"):
                 draft.unlink()
@@ -167,7 +180,7 @@ class Store:
 
         def append(row: Row) -> None:
             nonlocal count
-            with self._journal.open("a", encoding="utf-8") as journal:
+            with naming(self._journal), self._journal.open("a", encoding="utf-8") as journal:
                 journal.write(json.dumps(row) + "\n")
             count += 1
             if count % MAX_JOURNAL_RUNS == 0:
@@ -186,8 +199,11 @@ class Store:
         rows = list(csv.reader(text.splitlines()))[1:]
         return [(row[0], row[1], row[2]) for row in rows if len(row) == 3]
 
-    def add_equivalences(self, new: Iterable[Equivalence]) -> None:
-        text = io.StringIO()
-        rows = dict.fromkeys([("subject", "old", "new"), *self.equivalences(), *new])
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        write_atomically(self._equivalences, text.getvalue().encode())
+    def add_equivalences(self, new: list[Equivalence]) -> None:
+        if not new:
+            return
+        with self.locked():
+            text = io.StringIO()
+            rows = dict.fromkeys([("subject", "old", "new"), *self.equivalences(), *new])
+            csv.writer(text, lineterminator="\n").writerows(rows)
+            write_atomically(self._equivalences, text.getvalue().encode())

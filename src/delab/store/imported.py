@@ -20,7 +20,7 @@ from delab.files import write_atomically
 from delab.problems import SUITES, problem
 from delab.store import folder
 from delab.store.cell import Cell
-from delab.store.measure import TARGETS
+from delab.store.job import TARGETS
 
 if TYPE_CHECKING:
     import pandas as pd

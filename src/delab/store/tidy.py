@@ -11,28 +11,33 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from delab.files import write_atomically
+from delab.errors import DelabError
+from delab.files import remove_drafts, write_atomically
 from delab.store.cell import Cell
-from delab.store.measure import TARGETS, checkpoints
-from delab.store.stock import Stock
+from delab.store.index import RunIndex
+from delab.store.job import TARGETS, checkpoints
 
 if TYPE_CHECKING:
     import pandas as pd
 
+OFFER = (
+    "If your edit leaves their results alone, as a refactoring, a new option or a further "
+    "algorithm does, `delab equate` replays a sample and keeps them."
+)
 _FROM_CELL = ["study", "experiment", "algorithm", "label", "settings", "grid"]
 
 
-def _rows(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
-    """Each run's cell, its row, and whether it is stale. Imported rows follow the stock's."""
+def _rows(cells: list[Cell], index: RunIndex, remedy: str | None) -> pa.Table:
+    """Each run's cell, its row, and whether it is stale. Imported rows follow the store's."""
     found: dict[str, list[Any]] = {"cell": [], "row": [], "stale": []}
-    lacking, end = [], len(stock.runs)
+    lacking, end = [], len(index.runs)
     for number, cell in enumerate(cells):
         if cell.imported is not None:
             current = rows = {run + 1: end + run for run in range(len(cell.imported))}
             end += len(rows)
         else:
-            current = stock.current(cell, need_detail=cell.job.detail and remedy is not None)
-            rows = stock.outdated(cell) | current if remedy is None else current
+            current = index.current(cell, need_detail=cell.job.detail and remedy is not None)
+            rows = index.outdated(cell) | current if remedy is None else current
         runs = [run for run in range(1, cell.runs + 1) if run in rows]
         found["cell"] += [number] * len(runs)
         found["row"] += [rows[run] for run in runs]
@@ -40,12 +45,12 @@ def _rows(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
         lacking += [cell] * (cell.runs - len(runs)) if cell.imported is None else []
     if lacking and remedy is not None:
         first, wanted = lacking[0], sum(cell.runs for cell in cells)
-        raise ValueError(
+        raise DelabError(
             f"{len(lacking):,} of {wanted:,} runs are missing or stale, the first in "
             f"{first.study}/{first.experiment}: {first.algorithm} on {first.problem}. "
             f"Compute them with `{remedy}`."
-            + " After a mere refactoring, `delab equate` keeps them." * bool(stock.stale(first))
-            + " load_runs(..., stale=True) opens the old ones." * bool(stock.outdated(first))
+            + (f" {OFFER}" if index.stale(first) else "")
+            + (" load_runs(..., stale=True) opens the old ones." if index.outdated(first) else "")
         )
     return pa.table(found, pa.schema({"cell": pa.int64(), "row": pa.int64(), "stale": pa.bool_()}))
 
@@ -75,12 +80,12 @@ def _traces(runs: pa.Table, detail: Any) -> dict[str, Any]:
     return {name: pa.ListArray.from_arrays(offsets, flat) for name, flat in columns.items()}
 
 
-def tidy_table(cells: list[Cell], stock: Stock, remedy: str | None) -> pa.Table:
+def tidy_table(cells: list[Cell], index: RunIndex, remedy: str | None) -> pa.Table:
     """All runs of the cells, or an error that names the `remedy`. Without a remedy: those that
     there are, the stale ones marked."""
-    rows = _rows(cells, stock, remedy)
+    rows = _rows(cells, index, remedy)
     others = [cell.imported for cell in cells if cell.imported is not None]
-    runs = pa.concat_tables([stock.runs, *others], promote_options="default")
+    runs = pa.concat_tables([index.runs, *others], promote_options="default")
     runs, owner = runs.take(rows["row"]).combine_chunks(), rows["cell"].to_numpy()
     imported = np.array([cell.imported is not None for cell in cells], dtype=bool)[owner]
     detail = np.array([cell.job.detail for cell in cells], dtype=bool)[owner]
@@ -129,4 +134,5 @@ def write_tidy(table: pa.Table, file: Path) -> None:
     """The same runs give the same bytes."""
     buffer = io.BytesIO()
     pq.write_table(table, buffer, compression="zstd")
+    remove_drafts(file.parent)
     write_atomically(file, buffer.getvalue())

@@ -8,12 +8,13 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from delab.algorithms.methods import Method, resolve, split_id
+from delab.errors import DelabError
 from delab.problems import suite, suite_names
-from delab.provenance.digest import Code
-from delab.provenance.stamp import former_identity, stamp
-from delab.store.cell import Cell, Stamp
+from delab.store.cell import Cell
+from delab.store.identity import former_identity, identity
 from delab.store.imported import Imported
-from delab.store.measure import Job
+from delab.store.job import Job
+from delab.store.versions import Behaviour
 from delab.studies.imports import imports_of
 from delab.studies.limits import reduction, spread_functions, spread_values
 from delab.studies.params import Experiment, Limit, Options, Params
@@ -88,14 +89,14 @@ def _columns(experiment: Experiment, grid: Grid, imports: Mapping[str, Imported]
             continue
         brackets = split_id(listed)[1]
         if fixed := [name for name in grid if name.lower() in _layered(brackets)]:
-            raise ValueError(f"{listed} fixes {fixed[0]}, which the grid is to vary")
+            raise DelabError(f"{listed} fixes {fixed[0]}, which the grid is to vary")
         for values in product(*grid.values()):
             point = dict(zip(grid, values, strict=True))
             options = _layered(options_of[listed], point)
             method = _resolved(listed, options)
             algorithm = _spelled(method.name, brackets | point)
             if algorithm in columns:
-                raise ValueError(f"{algorithm} is listed twice")
+                raise DelabError(f"{algorithm} is listed twice")
             columns[algorithm] = _Column(algorithm, listed, options, point, method)
     return list(columns.values())
 
@@ -111,7 +112,7 @@ def _problems(experiment: Experiment, limit: Limit) -> list[tuple[str, int | str
             for function in functions:
                 one_of(function, family.functions, f"{name} function")
         if family.dims and not experiment.dims:
-            raise ValueError(f"'dims' is missing; {name} has {list(family.dims)}")
+            raise DelabError(f"'dims' is missing; {name} has {list(family.dims)}")
         # Beside a suite that needs `dims`, problems with a dimension of their own keep it.
         dims = experiment.dims if family.dims or len(experiment.suites) == 1 else ()
         with under("dims"):
@@ -127,7 +128,7 @@ def _check_size(experiment: Experiment, runs: int) -> None:
     cells = len(experiment.methods) * _grid_size(experiment.grid)
     cells *= len(_problems(experiment, Limit()))
     if cells > MAX_CELLS or cells * runs > MAX_EXPERIMENT_RUNS:
-        raise ValueError(
+        raise DelabError(
             f"{cells:,} cells of {runs:,} runs are beyond the limit of an experiment, "
             f"{MAX_CELLS:,} cells and {MAX_EXPERIMENT_RUNS:,} runs in all"
         )
@@ -145,12 +146,14 @@ def _limited_grid(experiment: Experiment, limit: Limit, dim: int) -> Grid:
     }
 
 
-def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> Iterator[Cell]:
+def expand(
+    params: Params, study: str, name: str, limit: Limit, behaviour: Behaviour
+) -> Iterator[Cell]:
     """An experiment's cells, by suite, dimension, function and algorithm."""
     experiment = params.studies[study].experiments[name]
     all_runs = experiment.runs or params.studies[study].runs
     if not all_runs:
-        raise ValueError("'runs' is missing, here and in the study")
+        raise DelabError("'runs' is missing, here and in the study")
     _check_size(experiment, all_runs)
     runs = min(all_runs, limit.runs or all_runs)
     limit = replace(limit, functions=None) if experiment.functions else limit
@@ -158,22 +161,13 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
     imports = imports_of(experiment, params.root)
     grid = _limited_grid(experiment, limit, dim=problems[0][2])
     columns = _columns(experiment, grid, imports)
-    described: dict[tuple[Any, ...], tuple[str, Stamp, str]] = {}
+    described: dict[tuple[Any, ...], dict[str, Any]] = {}
     for (suite_name, function, dim), column in product(problems, columns):
         family, method = suite(suite_name), column.method
         with under("max_evals"):
             max_evals = round(experiment.max_evals.at(dim) * limit.budget)
-        key = column.algorithm, suite_name, dim, family.dims or function
-        if isinstance(method, Imported):
-            described[key] = ("{}", Stamp(method.name, "", ""), "")
-        elif key not in described:
-            method.check(dim, max_evals)
-            described[key] = (
-                json.dumps(method.settings(dim)),
-                stamp(code, method, suite_name, function, dim),
-                former_identity(method, dim),
-            )
-        settings, stamped, former = described[key]
+        if (key := (column.algorithm, dim)) not in described:
+            described[key] = _described(method, dim, max_evals)
         counts = {
             "runs": (runs, all_runs),
             "functions": (limit.functions or len(family.functions), len(family.functions)),
@@ -184,7 +178,22 @@ def expand(params: Params, study: str, name: str, limit: Limit, code: Code) -> I
             experiment.start, params.seed, detail=experiment.detail,
         )  # fmt: skip
         cell = Cell(
-            study, name, column.algorithm, column.label, settings, json.dumps(column.point),
-            family.kind(function), reduction(counts, limit.budget), runs, job, stamped, former,
+            job=job, runs=runs, study=study, experiment=name, algorithm=column.algorithm,
+            label=column.label, grid=json.dumps(column.point), kind=family.kind(function),
+            reduced=reduction(counts, limit.budget), **described[key],
         )  # fmt: skip
-        yield method.fill(cell) if isinstance(method, Imported) else cell
+        if isinstance(method, Imported):
+            yield method.fill(cell)
+        else:
+            yield replace(cell, stamp=behaviour.stamp(method, job))
+
+
+def _described(method: Method | Imported, dim: int, max_evals: int) -> dict[str, Any]:
+    if isinstance(method, Imported):
+        return {"method": method.name}
+    method.check(dim, max_evals)
+    return {
+        "method": identity(method, dim),
+        "former": former_identity(method, dim),
+        "settings": json.dumps(method.settings(dim)),
+    }

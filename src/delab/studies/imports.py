@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from delab.algorithms.methods import resolve, split_id
+from delab.errors import DelabError
 from delab.store.imported import Imported
 from delab.studies.params import Experiment
 from delab.studies.reading import folded
@@ -25,15 +26,15 @@ def imports_of(experiment: Experiment, root: Path) -> dict[str, Imported]:
             for base in known:
                 prefix = name.removesuffix(base)
                 if prefix != name and is_method(f"{prefix}jade") and not is_method(name):
-                    raise ValueError(f"{base} is imported, so it cannot take the prefix {prefix}")
+                    raise DelabError(f"{base} is imported, so it cannot take the prefix {prefix}")
             continue
         if is_method(name):
-            raise ValueError(f"{name} is a method and is imported too; rename {known[name].file}")
+            raise DelabError(f"{name} is a method and is imported too; rename {known[name].file}")
         if known[name] in found.values():
-            raise ValueError(f"{name} is listed twice")
+            raise DelabError(f"{name} is listed twice")
         own = brackets or name in map(folded, experiment.options_for)
         if own or experiment.options or experiment.grid or experiment.start:
-            raise ValueError(
+            raise DelabError(
                 f"{name} is imported, so it takes no options, grid or start. "
                 "Set those of the other methods in brackets or with options_for"
             )

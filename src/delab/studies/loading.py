@@ -1,21 +1,23 @@
 """A study's stored runs, for the analysis."""
 
-import hashlib
+import json
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
+from delab.errors import DelabError
 from delab.files import write_atomically
-from delab.provenance.digest import computing_modules, package_sources
+from delab.plugins.watching import state
 from delab.store.folder import Store
 from delab.store.imported import Imported
-from delab.store.stock import Stock
+from delab.store.index import RunIndex
 from delab.store.tidy import as_frame, tidy_table, write_tidy
 from delab.studies.params import find_params, read_params
 from delab.studies.project import Project, Scope
 from delab.studies.reading import one_of
+from delab.syntax import digest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,11 +37,11 @@ def load_runs(
     `params` defaults to the nearest params.yaml, and `store` to data/runs beside it. `full` and
     `runs` are the command line's `--full` and `--runs`. docs/studies.md lists the columns.
 
-    Raises ValueError if a run is missing or stale. With `stale=True` it opens what there is,
+    Raises DelabError if a run is missing or stale. With `stale=True` it opens what there is,
     and the column `stale` marks the runs whose code has changed.
     """
     if runs is not None and runs < 1:
-        raise ValueError(f"runs must be at least 1, not {runs}")
+        raise DelabError(f"runs must be at least 1, not {runs}")
     scope = Scope((study,) if study else (), full=full, runs=runs)
     if not stale:
         return as_frame(current_table(Project(params, store), scope))
@@ -54,17 +56,18 @@ def load_runs(
     except ValueError as error:  # such as a plugin that is lost, or no longer loads
         message = f"{error}. These are all the store's runs, under their stored names."
         warnings.warn(message, stacklevel=2)
-        stock = Stock.of(Store(Path(store) if store else declared.root / "data" / "runs"))
-        return as_frame(tidy_table(stock.bare_cells(), stock, None))
-    return as_frame(tidy_table(cells, project.stock(), None))
+        index = RunIndex(Store(Path(store) if store else declared.root / "data" / "runs").read())
+        return as_frame(tidy_table(index.bare_cells(), index, None))
+    return as_frame(tidy_table(cells, project.index(), None))
 
 
-def current_table(project: Project, scope: Scope) -> pa.Table:
+def current_table(project: Project, scope: Scope, index: RunIndex | None = None) -> pa.Table:
     words = ["delab run", *scope.names, *["--full"] * scope.full]
     words += [f"--{name} {value}" for name in ("table", "runs") if (value := getattr(scope, name))]
     if project.store.folder != project.root / "data" / "runs":
         words.append(f"--store {project.store.folder}")
-    return tidy_table(project.cells(scope, imported=True), project.stock(), " ".join(words))
+    cells = project.cells(scope, imported=True)
+    return tidy_table(cells, index or project.index(), " ".join(words))
 
 
 def tidy_file(root: Path, study: str) -> Path:
@@ -76,36 +79,41 @@ def _receipt(root: Path, study: str) -> Path:
     return root / "build" / "receipts" / study
 
 
-def _state(project: Project, file: Path) -> bytes:
-    """A hash of a tidy file, and of all that decides whether its runs are the current ones."""
-    sources = {name.removesuffix(".__init__"): text for name, text in package_sources().items()}
-    names = [*computing_modules(sources), "delab.store.measure", "delab.jit", "delab.lanes"]
-    store = Store(project.root / "data" / "runs")
-    state = [
+def _state(project: Project, file: Path, read: list[str]) -> str:
+    """A hash of a tidy file, and of all that decides whether its runs are the current ones.
+
+    `read` are the files that users' code read during any stored run.
+    """
+    store, parts = Store(project.root / "data" / "runs"), project.parts
+    return digest(
         project.params.file.read_bytes(),
-        project.plugins,
-        [sources[name] for name in names],
+        project.fingerprint,
+        [state(path) for path in [file, *(project.root / name for name in read)]],
+        list(map(parts.version, parts.names)),
         sorted(each.name for each in store.folder.glob("*.parquet")),
         store.equivalences(),
         {name: each.digest() for name, each in Imported.all(project.root).items()},
-    ]
-    return hashlib.sha256(repr(state).encode() + file.read_bytes()).hexdigest().encode()
+    )
 
 
 def collect(project: Project, scope: Scope, output: Path | None) -> tuple[int, Path]:
     """Write a study's tidy file. Returns its number of runs, and its place."""
     study = scope.names[0].partition("/")[0]
     usual = tidy_file(project.root, study)
-    table, file = current_table(project, scope), output or usual
+    table, file = current_table(project, scope, index := project.index()), output or usual
     write_tidy(table, file)
     if file.resolve() == usual.resolve():
-        write_atomically(_receipt(project.root, study), _state(project, file))
+        read = sorted(index.files_read)
+        receipt = json.dumps([_state(project, file, read), read])
+        write_atomically(_receipt(project.root, study), receipt.encode())
     return len(table), file
 
 
 def current_tidy(study: str, params: Path) -> Path | None:
     """What `delab collect` wrote, unless params.yaml, the store or the code has changed since."""
     file, receipt = tidy_file(params.parent, study), _receipt(params.parent, study)
-    if not (file.exists() and receipt.exists()):
+    try:
+        then, read = json.loads(receipt.read_bytes())
+    except (OSError, ValueError, TypeError):
         return None
-    return file if receipt.read_bytes() == _state(Project(params), file) else None
+    return file if then == _state(Project(params), file, read) else None

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from delab.errors import DelabError
 from delab.studies.reading import (
     each_value,
     flag,
@@ -63,7 +64,7 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Study:
+class StudyPlan:
     experiments: dict[str, Experiment]
     runs: int | None = None
     limit: Limit = Limit()
@@ -72,7 +73,7 @@ class Study:
 @dataclass(frozen=True)
 class Params:
     file: Path
-    studies: dict[str, Study]
+    studies: dict[str, StudyPlan]
     seed: int = 0
     max_hours: float = 1.0
     run_limit: float | None = None  # seconds
@@ -88,7 +89,7 @@ def _named(value: Any, read: Any) -> dict[str, Any]:
     named = each_value(value, read)
     for name in named:
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
-            raise ValueError(
+            raise DelabError(
                 f"{name!r} cannot be a name: use up to 64 of A-Z, a-z, 0-9, _ and -, "
                 "beginning with a letter or a digit"
             )
@@ -113,7 +114,7 @@ def _spanned(value: Any) -> list[Any]:
         return [value]
     first, last = (whole(end, 1, MAX_FUNCTION) for end in ends.groups())
     if first > last:
-        raise ValueError(f"the range {value} runs backwards")
+        raise DelabError(f"the range {value} runs backwards")
     return list(range(first, last + 1))
 
 
@@ -135,7 +136,7 @@ def _start(value: Any) -> tuple[float, float]:
         low, high = map(number, value)
         if -math.inf < low < high < math.inf:
             return low, high
-    raise ValueError("expected [low, high], both finite, with low < high")
+    raise DelabError("expected [low, high], both finite, with low < high")
 
 
 _runs = partial(whole, low=1, high=MAX_RUNS)
@@ -166,17 +167,17 @@ def _limit(value: Any) -> Limit:
     return Limit(**record(value, readers))
 
 
-def _study(value: Any) -> Study:
+def _study(value: Any) -> StudyPlan:
     experiments = partial(_named, read=read_experiment)
     readers: dict[str, Any] = {"runs": _runs, "limit": _limit, "experiments": experiments}
-    return Study(**record(value, readers, "experiments"))
+    return StudyPlan(**record(value, readers, "experiments"))
 
 
-def _studies(value: Any) -> dict[str, Study]:
+def _studies(value: Any) -> dict[str, StudyPlan]:
     studies = _named(value, _study)
     for name in studies:
         if name.lower() == "summary":
-            raise ValueError(f"{name!r} cannot be a study's name: reports/summary is taken")
+            raise DelabError(f"{name!r} cannot be a study's name: reports/summary is taken")
     return studies
 
 
@@ -184,12 +185,12 @@ def find_params(file: str | Path | None = None) -> Path:
     """The given file, or the nearest params.yaml from the working directory upwards."""
     if file is not None:
         if not Path(file).is_file():
-            raise ValueError(f"there is no file {file}")
+            raise DelabError(f"there is no file {file}")
         return Path(file).absolute()
     for folder in [Path.cwd(), *Path.cwd().parents]:
         if (folder / "params.yaml").is_file():
             return folder / "params.yaml"
-    raise ValueError("found no params.yaml in this folder or above; name one with --params")
+    raise DelabError("found no params.yaml in this folder or above; name one with --params")
 
 
 def read_params(file: Path) -> Params:
@@ -204,4 +205,4 @@ def read_params(file: Path) -> Params:
     try:
         return Params(file, **record(read_yaml(file), readers, "studies"))
     except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from None
+        raise DelabError(f"{file.name}: {error}") from None

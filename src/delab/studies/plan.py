@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from delab.store.cell import Cell
-from delab.store.stock import Stock
+from delab.store.index import RunIndex
+from delab.store.tidy import OFFER
 from delab.studies.project import Project, Scope
 
 
@@ -17,7 +18,7 @@ class Task(NamedTuple):
 
 
 @dataclass
-class Tally:
+class Count:
     stored: int = 0
     missing: int = 0
     stale: int = 0  # of the missing
@@ -25,16 +26,17 @@ class Tally:
 
 
 @dataclass
-class Plan:
+class Backlog:
     """A run that two studies share is counted, and computed, under the first."""
 
     tasks: list[Task] = field(default_factory=list)
-    studies: dict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
+    studies: dict[str, Count] = field(default_factory=lambda: defaultdict(Count))
+    untimed: list[Cell] = field(default_factory=list)
 
     @property
-    def total(self) -> Tally:
-        columns = zip(*(vars(tally).values() for tally in self.studies.values()), strict=True)
-        return Tally(*map(sum, columns))
+    def total(self) -> Count:
+        columns = zip(*(vars(count).values() for count in self.studies.values()), strict=True)
+        return Count(*map(sum, columns))
 
     def report(self, workers: int) -> str:
         total = self.total
@@ -47,12 +49,15 @@ class Plan:
         ]
         if total.stale:
             lines.append(
-                f"{total.stale:,} of the missing runs are stale: other code made them. "
-                "After a mere refactoring, `delab equate` keeps them."
+                f"{total.stale:,} of the missing runs are stale: other code or data made them. "
+                + OFFER
             )
         if total.missing:
             time = duration(total.seconds / workers)
-            lines.append(f"The missing runs should take about {time} on {workers} worker(s).")
+            about = "at least" if self.untimed else "about"
+            lines.append(f"The missing runs should take {about} {time} on {workers} worker(s).")
+        if self.untimed:
+            lines.append("Some of your own code has no time yet, and may take many times as long.")
         return "\n".join(lines)
 
 
@@ -62,7 +67,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
 
 
-def make_plan(project: Project, scope: Scope, cells: list[Cell], stock: Stock) -> Plan:
+def find_backlog(project: Project, scope: Scope, cells: list[Cell], index: RunIndex) -> Backlog:
     """Study by study, and low run numbers first, so that an interrupted study is a pilot."""
     # A run that a figure of these studies will need in detail is computed so from the start.
     studies = tuple(dict.fromkeys(cell.study for cell in cells))
@@ -73,19 +78,22 @@ def make_plan(project: Project, scope: Scope, cells: list[Cell], stock: Stock) -
     for cell in cells:
         detail_needed[cell.key] = max(detail_needed[cell.key], cell.runs * cell.job.detail)
 
-    plan, seconds = Plan(), stock.seconds(cells)
+    backlog, seconds = Backlog(), index.seconds(cells)
     counted: dict[Any, int] = defaultdict(int)
     for cell in cells:
-        key, tally = cell.key, plan.studies[cell.study]
-        plain, dense, stale = stock.current(cell), stock.current(cell, True), stock.stale(cell)
+        key, count = cell.key, backlog.studies[cell.study]
+        plain, dense, stale = index.current(cell), index.current(cell, True), index.stale(cell)
         for run in range(counted[key] + 1, cell.runs + 1):
             if run in (dense if run <= detail_needed[key] else plain):
-                tally.stored += 1
+                count.stored += 1
                 continue
-            plan.tasks.append(Task(cell, run, key in detailed, seconds[key]))
-            tally.missing += 1
-            tally.stale += run in stale
-            tally.seconds += seconds[key]
+            backlog.tasks.append(Task(cell, run, key in detailed, seconds[key]))
+            count.missing += 1
+            count.stale += run in stale
+            count.seconds += seconds[key]
         counted[key] = max(counted[key], cell.runs)
-    plan.tasks.sort(key=lambda task: (studies.index(task.cell.study), task.run))
-    return plan
+    missing = {task.cell.key for task in backlog.tasks}
+    backlog.tasks.sort(key=lambda task: (studies.index(task.cell.study), task.run))
+    untimed = index.untimed(cell for cell in cells if cell.key in missing).values()
+    backlog.untimed = list({cell.key: cell for cell in untimed}.values())
+    return backlog

@@ -2,23 +2,25 @@
 
 import csv
 from collections.abc import Iterable
-from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass, replace
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
+from delab.algorithms.methods import resolve
+from delab.errors import DelabError
 from delab.paths import shipped
-from delab.provenance.digest import Code, package_sources
-from delab.provenance.releases import Lineage
+from delab.plugins.fingerprint import fingerprint
+from delab.plugins.loading import load_plugins, plugin_files
 from delab.store.cell import Cell
 from delab.store.folder import Store
-from delab.store.measure import Job
-from delab.store.stock import Stock
+from delab.store.identity import spellings
+from delab.store.index import RunIndex
+from delab.store.parts import Parts
+from delab.store.versions import Behaviour
 from delab.studies.cells import expand
 from delab.studies.params import Limit, find_params, read_params
-from delab.studies.plugins import load_plugins, read_plugins
 from delab.studies.reading import one_of, under
 
 MAX_PROJECT_CELLS = 100_000
@@ -48,28 +50,48 @@ class Project:
         self.root = self.params.root
         self.store = Store(Path(store) if store else self.root / "data" / "runs")
         with under(f"{self.params.file.name}: plugins"):
-            self.plugins = read_plugins(self.root, [*self.params.plugins, *plugins])
-            load_plugins(self.plugins)
-        self.code = Code(package_sources() | self.plugins)
-        self.lineage = Lineage(self.plugins)
+            self.plugins = load_plugins(plugin_files(self.root, [*self.params.plugins, *plugins]))
+        self.fingerprint = fingerprint(self.plugins, set(self.plugins.imports))
+        self.parts = Parts()
+        self.behaviour = Behaviour(self.parts, self.plugins)
 
-    def stock(self, *further: Store) -> Stock:
+    def index(self, *further: Store) -> RunIndex:
         """The runs of the store, and of any further ones, as they are now."""
         stores = (self.store, *further)
-        runs = pa.concat_tables(store.read() for store in stores)
-        equivalences = [each for store in stores for each in store.equivalences()]
-        return Stock(runs, equivalences, self.lineage.stamps)
+        return self.index_of(pa.concat_tables(store.read() for store in stores), *further)
+
+    def index_of(self, runs: pa.Table, *further: Store) -> RunIndex:
+        equivalences = [each for store in (self.store, *further) for each in store.equivalences()]
+        known = runs, equivalences, self.parts.ties, self.root
+        if all(code.startswith("{") for code in runs["method_code"].unique().to_pylist()):
+            return RunIndex(*known)
+        from delab.compat.releases import Releases  # only their runs need it
+
+        releases = Releases(self.behaviour, equivalences, self.root, self.root / "data" / "runs")
+        return RunIndex(*known, releases.translate)
+
+    def stored_cells(self, index: RunIndex) -> list[Cell]:
+        """A cell for each set of stored runs that today's code can make, listed or not."""
+        bare, cells = index.bare_cells(), []
+        spelled = spellings({(cell.method, cell.job.dim) for cell in bare})
+        methods = {key: resolve(*spelling) for key, spelling in spelled.items()}
+        for cell in bare:
+            with suppress(KeyError):  # its plugin is gone
+                name, options = spelled[key := (cell.method, cell.job.dim)]
+                job = replace(cell.job, method=name, options=options)
+                stamp = self.behaviour.stamp(methods[key], job)
+                shown = f"{name}[{','.join(f'{k}={v}' for k, v in options.items())}]"
+                cells.append(
+                    replace(cell, job=job, stamp=stamp, algorithm=shown.removesuffix("[]"))
+                )
+        return cells
 
     def within(self, study: str, experiment: str) -> AbstractContextManager[None]:
         """Gives a ValueError its place in params.yaml."""
         return under(f"{self.params.file.name}: studies.{study}.experiments.{experiment}")
 
-    def request(self, job: Job, **changes: Any) -> dict[str, Any]:
-        """A job as workers take it."""
-        return {"job": asdict(job) | changes, "plugins": self.plugins}
-
     def cells(self, scope: Scope = Scope(), imported: bool = False) -> list[Cell]:
-        """The cells in the order of params.yaml. Raises ValueError for any fault in a study.
+        """The cells in the order of params.yaml. Raises DelabError for any fault in a study.
 
         Imported cells are left out unless asked for, so nothing computes, replays or prunes them.
         """
@@ -78,9 +100,9 @@ class Project:
             limit = Limit() if scope.full else self.params.studies[study].limit
             limit = replace(limit, runs=scope.runs or limit.runs)
             with self.within(study, experiment):
-                cells += expand(self.params, study, experiment, limit, self.code)
+                cells += expand(self.params, study, experiment, limit, self.behaviour)
                 if len(cells) > MAX_PROJECT_CELLS:
-                    raise ValueError(f"the studies pass their limit of {MAX_PROJECT_CELLS:,} cells")
+                    raise DelabError(f"the studies pass their limit of {MAX_PROJECT_CELLS:,} cells")
         cells = [cell for cell in cells if imported or cell.imported is None]
         return cells if scope.table is None else _of_table(cells, scope.table, self.root)
 
@@ -105,13 +127,13 @@ def _of_table(cells: list[Cell], table: int, root: Path) -> list[Cell]:
     """The cells that a paper's table prints."""
     paper, *others = dict.fromkeys(cell.study for cell in cells) or ["this study"]
     if others:
-        raise ValueError("--table needs one study, as in `cpide --table 5`")
+        raise DelabError("--table needs one study, as in `cpide --table 5`")
     folder = root if (root / _PUBLISHED).exists() else shipped()
     with (folder / _PUBLISHED).open(encoding="utf-8") as stream:
         rows = [row for row in csv.DictReader(stream) if row["paper"] == paper]
     tables = list(dict.fromkeys(int(row["table"]) for row in rows))
     if table not in tables:
-        raise ValueError(
+        raise DelabError(
             f"{paper} has no table {table} of results; it has {tables or 'none'}, "
             "from which any other is derived"
         )
@@ -129,4 +151,4 @@ def _of_table(cells: list[Cell], table: int, root: Path) -> list[Cell]:
 
     if chosen := list(filter(is_printed, cells)):
         return chosen
-    raise ValueError(f"params.yaml has no cell of table {table} among those selected")
+    raise DelabError(f"params.yaml has no cell of table {table} among those selected")

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
+from delab.errors import DelabError
 from delab.studies.yaml_file import DOTTED, NO_SEPARATORS, Dotted
 
 Item = TypeVar("Item", bound=Hashable)
@@ -15,7 +16,7 @@ Item = TypeVar("Item", bound=Hashable)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-class PlacedError(ValueError):
+class PlacedError(DelabError):
     """A fault, and the keys that lead to it."""
 
     def __init__(self, place: str, cause: str) -> None:
@@ -41,14 +42,14 @@ def one_of(value: Any, valid: Collection[Any], what: str) -> Any:
     names = [str(each) for each in valid]
     close = isinstance(value, str) and difflib.get_close_matches(value.lower(), names, 1, 0.5)
     hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"
-    raise ValueError(f"unknown {what} {reprlib.repr(value)}; {hint}")
+    raise DelabError(f"unknown {what} {reprlib.repr(value)}; {hint}")
 
 
-def _expected(what: str, value: Any) -> ValueError:
+def _expected(what: str, value: Any) -> DelabError:
     found = "nothing" if value is None else reprlib.repr(value)
     if isinstance(value, str) and re.search(r"\d[,.' ’\u202f] ?\d", value):
         found += f"; {NO_SEPARATORS}, and lists as in [10, 30]"
-    return ValueError(f"expected {what}, found {found}")
+    return DelabError(f"expected {what}, found {found}")
 
 
 def folded(key: str) -> str:
@@ -64,7 +65,7 @@ def mapping(value: Any) -> dict[str, Any]:
     seen: dict[str, str] = {}
     for key in map(str, value):
         if folded(key) in seen:
-            raise ValueError(f"{key!r} and {seen[folded(key)]!r} differ only in case or spaces")
+            raise DelabError(f"{key!r} and {seen[folded(key)]!r} differ only in case or spaces")
         seen[folded(key)] = key
     return {str(key).strip(): item for key, item in value.items()}
 
@@ -87,7 +88,7 @@ def record(value: Any, readers: dict[str, Callable[[Any], Any]], *required: str)
             fields[key] = read(item)
     for key in required:
         if not fields.get(key):
-            raise ValueError(f"{key!r} is missing or empty")
+            raise DelabError(f"{key!r} is missing or empty")
     return fields
 
 
@@ -95,18 +96,18 @@ def several(value: Any, read: Callable[[Any], Item], at_least: int = 1) -> tuple
     """A list without repeats. A single value counts as a list of one."""
     listed = value if isinstance(value, list) else [] if value is None else [value]
     if len(listed) < at_least:
-        raise ValueError("expected at least one value")
+        raise DelabError("expected at least one value")
     items: dict[Item, None] = {}
     for item in map(read, listed):
         if item in items:
-            raise ValueError(f"{item!r} is listed twice")
+            raise DelabError(f"{item!r} is listed twice")
         items[item] = None
     return tuple(items)
 
 
 def scalar(value: Any) -> str | int | float | bool:
     if value is None:
-        raise ValueError("it has no value; give one, or remove it to keep the default")
+        raise DelabError("it has no value; give one, or remove it to keep the default")
     if not isinstance(value, str | int | float):
         raise _expected("a single number or word", value)
     return value
@@ -136,7 +137,7 @@ def refuse_dotted(value: Any) -> None:
     """For what must be whole: there, 300.000 is hardly meant as 300."""
     typed = f"{value:.3f}" if isinstance(value, Dotted) else value
     if isinstance(typed, str) and DOTTED.fullmatch(typed.strip()):
-        raise ValueError(
+        raise DelabError(
             f"{typed} is ambiguous; write {typed.replace('.', '')} or {float(typed):g}"
         )
 

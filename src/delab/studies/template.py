@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from delab import __version__
+from delab.errors import DelabError
 from delab.files import write_atomically
+from delab.git import in_repository
 from delab.paths import shipped
-from delab.provenance.git import in_repository
 
 # pyproject.toml puts the same into the wheel.
 PARTS = ["params.yaml", "dvc.yaml", ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore"]
@@ -26,9 +28,9 @@ def _files() -> Iterator[tuple[str, bytes]]:
 def lay_out(folder: Path) -> tuple[list[str], list[str]]:
     """The files that were written, and the user's own that stand in the place of others."""
     if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file; name a folder")
+        raise DelabError(f"{folder} is a file; name a folder")
     folder.mkdir(parents=True, exist_ok=True)
-    files = dict(_files())
+    files = dict(_files()) | {".delab-version": f"{__version__}\n".encode()}
     if not in_repository(folder):
         files[".dvc/config.local"] = b"[core]\n    no_scm = true\n"
     written, kept = [], []

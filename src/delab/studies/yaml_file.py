@@ -1,6 +1,5 @@
 """From a file to YAML's values, refusing what would be misread on the way."""
 
-import codecs
 import math
 import re
 from itertools import pairwise
@@ -12,13 +11,12 @@ from ruamel.yaml.constructor import SafeConstructor
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
+from delab.errors import DelabError
+from delab.files import decode
+
 MAX_BYTES = 1_000_000
 MAX_VALUES = 200_000  # with every alias written out
 
-_MARKS = {  # UTF-32 first: its mark begins like that of UTF-16
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-}
 DOTTED = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _WITH_COMMA = r"(?:[1-9]\d{0,2}(?:,\d{3})+|0,\d+)"
 NO_SEPARATORS = "write numbers as in 300000 and 0.5"
@@ -35,19 +33,6 @@ class _Constructor(SafeConstructor):
 
 
 _Constructor.add_constructor("tag:yaml.org,2002:float", _Constructor.number)
-
-
-def decode(content: bytes) -> str:
-    """UTF-8, or what a byte-order mark says. Nothing is guessed."""
-    encoding = next((e for e, marks in _MARKS.items() if content.startswith(marks)), "utf-8-sig")
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"line {line} is not valid text; save the file as UTF-8") from None
-    if "\0" in text:
-        raise ValueError("it looks like UTF-16 without a byte-order mark; save it as UTF-8")
-    return text
 
 
 def _check_nodes(node: Node, text: str, sizes: dict[int, float], key: str = "") -> float:
@@ -69,8 +54,8 @@ def _check_nodes(node: Node, text: str, sizes: dict[int, float], key: str = "") 
     return sizes[id(node)]
 
 
-def _at(node: Node, cause: str) -> ValueError:
-    return ValueError(f"line {node.start_mark.line + 1}: {cause}")
+def _at(node: Node, cause: str) -> DelabError:
+    return DelabError(f"line {node.start_mark.line + 1}: {cause}")
 
 
 def _check_keys(keys: list[ScalarNode]) -> None:
@@ -96,7 +81,7 @@ def _check_commas(node: Node, children: list[tuple[Node, str]], text: str) -> No
 
 def read_yaml(file: Path) -> Any:
     if file.stat().st_size > MAX_BYTES:
-        raise ValueError(f"it is larger than the limit of {MAX_BYTES:,} bytes")
+        raise DelabError(f"it is larger than the limit of {MAX_BYTES:,} bytes")
     text = decode(file.read_bytes()).replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page
     yaml = YAML(typ="safe", pure=True)
     yaml.Constructor = _Constructor
@@ -111,8 +96,8 @@ def read_yaml(file: Path) -> Any:
             cause = "found a tab; YAML is indented with spaces"
         elif "flow sequence" in str(error.context):
             cause += "; within [...], an id with options needs quotes: ['jade[np=50]']"
-        raise ValueError(f"line {error.problem_mark.line + 1}: {cause}") from None
+        raise DelabError(f"line {error.problem_mark.line + 1}: {cause}") from None
     except RecursionError:
-        raise ValueError("it is nested too deeply") from None
+        raise DelabError("it is nested too deeply") from None
     except (YAMLError, TypeError, KeyError, AssertionError) as error:
-        raise ValueError(f"it is not valid YAML: {error}") from None
+        raise DelabError(f"it is not valid YAML: {error}") from None

@@ -3,19 +3,16 @@
 import json
 import random
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from delab.store.cell import Cell, Stamp
+from delab.store.cell import Cell
 from delab.store.folder import Row
-from delab.store.measure import Job
-from delab.store.stock import Stock
+from delab.store.index import RunIndex
 
 Result = Mapping[str, Any]  # a stored row, or a worker's reply
-Compute = Callable[[dict[int, Job]], dict[int, Any]]
 
 MAX_SAMPLE = 500
 TOLERANCE = 1e-4
@@ -29,15 +26,10 @@ def same_result(one: Result, other: Result) -> bool:
     return all(json.dumps(one[name]) == json.dumps(other[name]) for name in _RESULT)
 
 
-def check_made_by(cell: Cell, reply: Result) -> None:
-    if "failure" not in reply and Stamp.of(reply) != cell.stamp:
-        raise ValueError(f"the code of {cell.algorithm} was edited just now; start again")
-
-
-def sample(cells: list[Cell], stock: Stock, seconds: float) -> list[tuple[Cell, Row]]:
+def sample(cells: list[Cell], index: RunIndex, seconds: float) -> list[tuple[Cell, Row]]:
     """One run each of random cells, taking the algorithms in turn, until the time is spent."""
     chance = random.Random(0)
-    stored = [cell for cell in {cell.key: cell for cell in cells}.values() if stock.current(cell)]
+    stored = [cell for cell in {cell.key: cell for cell in cells}.values() if index.current(cell)]
     chance.shuffle(stored)
     turns: Counter[str] = Counter()
 
@@ -46,11 +38,11 @@ def sample(cells: list[Cell], stock: Stock, seconds: float) -> list[tuple[Cell, 
         return turns[cell.stamp.method_code]
 
     chosen: list[tuple[Cell, Row]] = []
-    cost = stock.seconds(stored)
+    cost = index.seconds(stored)
     for cell in sorted(stored, key=turn):
         if len(chosen) < MAX_SAMPLE and (cost[cell.key] <= seconds or not chosen):
-            _, position = chance.choice(sorted(stock.current(cell).items()))
-            [row] = stock.runs.slice(position, 1).to_pylist()
+            _, position = chance.choice(sorted(index.current(cell).items()))
+            [row] = index.runs.slice(position, 1).to_pylist()
             chosen.append((cell, row))
             seconds -= cost[cell.key]
     return chosen
@@ -89,31 +81,28 @@ def compare_across_machines(pairs: Sequence[tuple[Result, Result]]) -> tuple[str
     return summary, faults
 
 
-def verify(chosen: list[tuple[Cell, Row]], compute: Compute) -> tuple[list[str], list[str]]:
+def judge(chosen: list[tuple[Cell, Row]], made: Sequence[Result]) -> tuple[list[str], list[str]]:
     """The lines of a report, and the faults found."""
-    jobs = [replace(cell.job, run=row["run"], detail=row["detail"]) for cell, row in chosen]
-    identical, foreign, faults = 0, [], []
-    for i, reply in compute(dict(enumerate(jobs))).items():
-        cell, row = chosen[i]
+    identical, elsewhere, faults = 0, [], []
+    for (cell, row), reply in zip(chosen, made, strict=True):
         name = f"run {row['run']} of {cell.algorithm} on {cell.problem}"
         if "failure" in reply:
             faults.append(f"{name} failed: {reply['failure']}")
             continue
-        check_made_by(cell, reply)
         if reply["machine"] != row["machine"]:
-            foreign.append((row, reply))
+            elsewhere.append((row, reply))
         elif same_result(row, reply):
             identical += 1
         else:
             errors = f"stored error {row['error']!r}, replayed {reply['error']!r}"
             faults.append(f"{name} is not bit-identical ({errors})")
-    methods = len({cell.stamp.method for cell, _ in chosen})
+    methods = len({cell.method for cell, _ in chosen})
     problems = len({cell.problem for cell, _ in chosen})
     lines = [f"Replayed {len(chosen)} stored runs: {methods} methods on {problems} problems."]
-    if local := len(chosen) - len(foreign):
+    if local := len(chosen) - len(elsewhere):
         lines.append(f"{local} from a machine like this one: {identical} are bit-identical.")
-    if foreign:
-        summary, differences = compare_across_machines(foreign)
+    if elsewhere:
+        summary, differences = compare_across_machines(elsewhere)
         lines.append(summary)
         faults += differences
     return lines, sorted(faults)

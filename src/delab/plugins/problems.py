@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from delab.arrays import Floats
+from delab.errors import DelabError
+from delab.problems import FURTHER_SUITES
 from delab.problems.base import Definition, Suite
 from delab.problems.box import checked_box
 from delab.problems.reals import as_floats
@@ -44,9 +46,9 @@ class Own:
         try:
             values = as_floats(returned)
         except TypeError as error:
-            raise ValueError(f"problem {self.name} must return numbers, not {error}") from None
+            raise DelabError(f"problem {self.name} must return numbers, not {error}") from None
         if values.size != count:
-            raise ValueError(
+            raise DelabError(
                 f"problem {self.name} returned shape {values.shape} for {count} point(s). It takes "
                 "one point, or with batch=True the points as rows, and gives one number for each"
             )
@@ -67,11 +69,11 @@ def register_problem(
     suite, spelled = str(suite).lower(), str(name).lower()
     for text in (suite, spelled):
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,63}", text):
-            raise ValueError(f"{text!r} cannot be a name: use up to 64 of a-z, 0-9, _ and -")
+            raise DelabError(f"{text!r} cannot be a name: use up to 64 of a-z, 0-9, _ and -")
     if re.fullmatch(r"cec20(05|11|13|14|17)", suite):
-        raise ValueError(f"the suite {suite} is built in; give yours another name")
+        raise DelabError(f"the suite {suite} is built in; give yours another name")
     if f_opt is not None and not np.isfinite(f_opt):
-        raise ValueError(f"f_opt of {name} must be a finite number or None, not {f_opt}")
+        raise DelabError(f"f_opt of {name} must be a finite number or None, not {f_opt}")
     key = suite, int(found[1]) if (found := re.fullmatch(r"f?(\d+)", spelled)) else spelled
     box = checked_box(bounds)
 
@@ -82,7 +84,7 @@ def register_problem(
         module = sys.modules.get(frame.f_globals.get("__name__", ""))
         own = Own(f"{suite}/{spelled}", function, box, f_opt, batch, module, frame.f_lineno)
         if (held := registered().get(key)) and _clash(held, own):
-            raise ValueError(f"the problem {own.name} is registered twice")
+            raise DelabError(f"the problem {own.name} is registered twice")
         _REGISTERED[key] = own
         return function
 
@@ -122,3 +124,6 @@ def own_suites() -> dict[str, Suite]:
         )
         for suite, owns in members.items()
     }
+
+
+FURTHER_SUITES.append(own_suites)

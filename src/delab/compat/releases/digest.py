@@ -1,4 +1,4 @@
-"""The digest of the code that a run uses: its definitions, and all that they name in turn.
+"""The first releases' digest of the code that a run uses: its definitions, and all they name.
 
 Only source text is read, so the digest is the same on every Python and platform. Where the
 source leaves a doubt, more code is included: a needless rerun is cheap beside a stale result.
@@ -10,9 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
-from delab.paths import PACKAGE
-from delab.provenance.namespace import LOOSE, Namespace, Statement, namespace_of
-from delab.provenance.syntax import Dotted
+from delab.compat.releases.namespace import LOOSE, Namespace, Statement, namespace_of
+from delab.compat.releases.syntax import Dotted
 
 Name = tuple[str, str]  # a module, and a name at its top level
 
@@ -28,16 +27,6 @@ _SUITE_LOOKUP = ("delab.problems", "suite")  # its callers name the one suite th
 _EVERYTHING = ("", "")  # on the trail of a lookup that is taking in all the code
 _IMPORTERS = {"import_module", "__import__"}
 _REFLECTION = {"globals", "eval", "exec"}
-
-
-def package_sources() -> dict[str, str]:
-    """delab's modules as they are on disk now. A package is named `package.__init__`."""
-    files = {file: file.relative_to(PACKAGE.parent) for file in sorted(PACKAGE.rglob("*.py"))}
-    return {
-        ".".join(path.with_suffix("").parts): file.read_text(encoding="utf-8-sig")
-        for file, path in files.items()
-        if path.stem.isidentifier()  # not an editor's lock file
-    }
 
 
 def computing_modules(sources: Iterable[str]) -> list[str]:

@@ -1,44 +1,18 @@
-"""One run: its seed, and what is kept of it.
-
-Every stored run depends on this file, so a change to its code makes them all stale.
-"""
+"""Performing one run: its seeds, the search, and what is kept of it."""
 
 import hashlib
 import json
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import Method
-from delab.arrays import Floats, Ints
+from delab.arrays import Floats
 from delab.problems import SUITES, problem
-
-TARGETS = tuple(float(f"1e{exponent}") for exponent in range(3, -10, -1))
-
-# In thousandths of the budget. The dense trace holds the short one, and so can stand in for it.
-_SHORT = (0, 10, 20, 30, 50, *range(100, 1001, 100))
-_DENSE = (0, 1, 2, 5, *range(10, 1001, 10))
+from delab.store.job import TARGETS, Job, Result, checkpoints
 
 _problem = cache(problem)  # not for a user's own, which may be loaded anew
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that decides a run. `delab equate` sends these fields to older revisions too."""
-
-    method: str
-    options: dict[str, Any]
-    suite: str
-    function: int | str
-    dim: int
-    max_evals: int
-    start: tuple[float, float] | None
-    seed: int
-    run: int = 1
-    detail: bool = False
 
 
 def seeds(job: Job) -> list[np.random.SeedSequence]:
@@ -46,11 +20,6 @@ def seeds(job: Job) -> list[np.random.SeedSequence]:
     name = f"{job.seed}/{job.suite}/{job.function}/{job.dim}/{job.run}"
     entropy = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16], "big")
     return np.random.SeedSequence(entropy).spawn(2)
-
-
-def checkpoints(max_evals: int, detail: bool) -> Ints:
-    thousandths = np.array(_DENSE if detail else _SHORT, dtype=np.int64)
-    return np.unique(np.maximum(1, thousandths * max_evals // 1000))
 
 
 def _coarse(values: Floats) -> Floats:
@@ -63,7 +32,7 @@ def _as_json(diagnostics: dict[str, Floats]) -> str:
     return json.dumps({k: [float(f"{x:.5g}") for x in v] for k, v in diagnostics.items()})
 
 
-def measure(method: Method, job: Job) -> dict[str, Any]:
+def perform(method: Method, job: Job) -> Result:
     benchmark = (_problem if job.suite in SUITES else problem)(job.suite, job.function, job.dim)
     search_seed, noise_seed = seeds(job)
     trace_evals = checkpoints(job.max_evals, job.detail)

@@ -167,14 +167,3 @@ def changed_names(nodes: Iterable[ast.AST]) -> set[Dotted]:
                 node = node.value
             names.add(dotted(node))
     return names - {()}
-
-
-def imported_modules(source: str) -> set[str]:
-    """The top-level modules that a file imports, anywhere in it."""
-    names = set()
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            names |= {alias.name for alias in node.names}
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names.add(node.module)
-    return {name.partition(".")[0] for name in names}

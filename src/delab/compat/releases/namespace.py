@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from importlib.util import resolve_name
 
-from delab.provenance import syntax
-from delab.provenance.syntax import Dotted
+from delab.compat.releases import syntax
+from delab.compat.releases.syntax import Dotted
 
 LOOSE = "<loose statements>"  # those that may affect anything in the module
 _COMPILERS = {"jit", "njit", "vectorize", "guvectorize", "intrinsic"}

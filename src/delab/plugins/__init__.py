@@ -1,0 +1,1 @@
+"""Users' own algorithms and problems: loading their files, and checking what they do."""

@@ -1,0 +1,119 @@
+"""All that could shape the results of a user's method or problem. In doubt, more is included."""
+
+import ast
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from delab.plugins.loading import Plugins
+from delab.plugins.named_files import named_files
+from delab.syntax import Source, digest, dotted
+
+_NAMING = ("delab.register", "dataclasses.", "numba.", "typing.")  # calls that change nothing else
+_PLAIN_READERS = {"delab", "numba", "numpy", "pandas", "scipy"}  # they open files through Python
+
+
+def sources_of(plugins: Plugins, modules: Iterable[str]) -> set[Path]:
+    """The user's files that may affect what these modules define: the modules, what they import,
+    and any other plugin that shares some of that code and could change it while it loads."""
+    listed = set(plugins.listed.values())
+    files = {plugins.files.get(module) for module in modules}
+    # A class from an installed package may have been registered by any plugin.
+    found = _reach(plugins, listed if None in files else {file for file in files if file})
+    if found:
+        found |= plugins.imports.keys() - _reach(plugins, listed)  # imported by a computed name
+    found |= _reach(plugins, {f for f in plugins.imports if _patches_delab(plugins.sources[f])})
+    for _ in listed:  # until nothing more joins
+        for other in (_reach(plugins, {file}) for file in listed):
+            if other & found and any(_acts(plugins.sources[file]) for file in other - found):
+                found |= other
+    return found
+
+
+def _reach(plugins: Plugins, files: set[Path]) -> set[Path]:
+    while more := {each for file in files for each in plugins.imports.get(file, ())} - files:
+        files = files | more
+    return files
+
+
+def _on_import(node: ast.AST) -> Iterable[ast.AST]:
+    """The nodes that run when a module is imported."""
+    yield node
+    is_function = isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)
+    for child in ast.iter_child_nodes(node):
+        if not (is_function and isinstance(child, ast.stmt)):
+            yield from _on_import(child)
+
+
+def _acts(source: Source) -> bool:
+    """Whether importing it does more than define classes, functions and constants."""
+    for node in _on_import(source.tree):
+        callees = [each for each in getattr(node, "decorator_list", []) if dotted(each)]
+        callees += [node.func] if isinstance(node, ast.Call) else []
+        if isinstance(node, ast.AugAssign) or _written(node):
+            return True
+        if not all(source.full_name(callee).startswith(_NAMING) for callee in callees):
+            return True
+    return False
+
+
+def _written(node: ast.AST) -> ast.expr | None:
+    """The object that a node changes, as `a.b = 1`, `a[0] = 1` and `setattr(a, ...)` change a."""
+    if isinstance(node, ast.Call) and dotted(node.func) == "setattr" and node.args:
+        return node.args[0]
+    if isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load):
+        return node.value
+    return None
+
+
+@cache
+def _patches_delab(source: Source) -> bool:
+    changed = filter(None, map(_written, ast.walk(source.tree)))
+    return any(source.full_name(each).partition(".")[0] == "delab" for each in changed)
+
+
+def fingerprint(plugins: Plugins, files: set[Path]) -> str:
+    """A hash of the files' code, and of the data that they read while loading."""
+    order = {file: str(number) for number, file in enumerate(plugins.listed.values())}
+    names = {file: name for name, file in plugins.files.items()}
+    ordered = sorted(files, key=lambda file: (file not in order, order.get(file) or names[file]))
+    code = [plugins.sources[file].digest for file in ordered]
+    return digest(code, list(plugins.on_loading.by(files).values()))
+
+
+def read_later(plugins: Plugins, files: set[Path]) -> dict[Path, str]:
+    """What they have read during runs, each with its state then. Another library may read files
+    unseen, so code that uses one is taken to read all that it names."""
+    if packages(plugins, files).keys() - _PLAIN_READERS:
+        for file in files:
+            for named in named_files(file, plugins.sources[file].tree):
+                plugins.on_running.note([str(file)], named)
+    return plugins.on_running.by(files)
+
+
+def packages(plugins: Plugins, files: set[Path]) -> dict[str, str]:
+    """The versions of the installed packages that the files import."""
+    imported = {name.partition(".")[0] for file in files for name in plugins.sources[file].imports}
+    own = {name.partition(".")[0] for name in plugins.files}
+    names = imported - own - sys.stdlib_module_names - {"delab", "numpy"}
+    return {name: version_of(name) for name in sorted(names)}
+
+
+@cache
+def version_of(package: str) -> str:
+    with suppress(metadata.PackageNotFoundError):
+        return metadata.version(package)
+    for distribution in metadata.packages_distributions().get(package, []):
+        return metadata.version(distribution)
+    return str(getattr(sys.modules.get(package), "__version__", "unknown"))
+
+
+def delab_names(plugins: Plugins, files: set[Path]) -> set[str]:
+    """The names of delab that the files use, in full."""
+    sources = [plugins.sources[file] for file in files]
+    names = {name for source in sources for name in source.uses()}
+    names |= {name[:-2] for source in sources for name in source.imports if name.endswith(".*")}
+    return {name for name in names if name.partition(".")[0] == "delab"}
