@@ -98,6 +98,7 @@ def test_all_code_that_a_run_calls_belongs_to_its_parts(lab):
         used = [key for side in project.behaviour.stamp(method, job) for key in as_versions(side)]
         known = set().union(*(project.parts.modules(p) for p in used if p in project.parts.ties))
         ours = {module for module in called if module.startswith("delab.")}
+        ours.discard("delab.plugins.problems")  # it is only asked for the names of suites
         assert len(ours) > 4 and ours <= known | parts_module._BYSTANDERS, name
 
 
@@ -166,7 +167,8 @@ def test_a_changed_constant_stays_stale_and_a_renamed_variable_costs_one_command
     assert "No stored run is stale" in clone("equate", "--workers", "1")
     assert not lab.store.equivalences()
     assert [line.split(",")[:2] for line in clone.ties()] == [b.split(",")[:2] for b in before]
-    clone("--params", str(user / "params.yaml"), "plan", "--check")
+    os.chdir(user)
+    clone("plan", "--check")
 
 
 def test_a_mended_function_gets_a_new_version_and_the_others_keep_theirs(lab):
