@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import delab
 from delab.plugins import fingerprint, watching
 from delab.studies.project import Project
 
@@ -193,6 +194,19 @@ def test_a_cached_kernel_follows_the_data_that_it_froze(lab):
         (lab.root / "w").write_text(str(value))
         Project()
         assert sys.modules["my_de"].w() == value
+
+
+def test_what_the_compiler_looks_at_is_no_data(lab):
+    write(lab, "import numba", "scale = numba.njit(lambda: 1)(); importlib.metadata.entry_points()")
+    lab("run")
+    (lab.root / "unread.csv").touch()
+    assert not lab.stale()
+
+
+def test_a_method_that_workers_cannot_load_is_named(lab):
+    delab.register("typed-in")(lambda fun, bounds, max_evals, rng: None)
+    lab.declare(methods="typed-in")
+    assert "put it in a file that params.yaml lists" in lab("plan", code=1)
 
 
 def test_only_text_is_read_whatever_its_line_endings(tmp_path):

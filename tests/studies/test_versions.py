@@ -171,6 +171,22 @@ def test_a_changed_constant_stays_stale_and_a_renamed_variable_costs_one_command
     clone("plan", "--check")
 
 
+def test_a_small_project_does_not_vouch_for_the_runs_that_delab_ships(lab):
+    clone = Clone(lab)
+    lab.declare(methods="jde", **REAL_WORLD | {"functions": "radar_polyphase"})
+    lab(f"run --store {clone.source.name}/delab/shipped/data/runs")
+    lab.declare(methods="jde", **REAL_WORLD)
+    lab("run")
+    before = clone.ties()
+    with (clone.source / "delab" / "algorithms" / "variants" / "jde.py").open("a") as file:
+        file.write(
+            "\n_start = JDE.start\n"
+            "JDE.start = lambda self, pop: [_start(self, pop), pop.run.dim > 6 and pop.shuffle()]\n"
+        )
+    text = clone("equate", "--workers", "1", code=1)
+    assert "jde differs on cec2011 radar_polyphase" in text and clone.ties() == before
+
+
 def test_a_mended_function_gets_a_new_version_and_the_others_keep_theirs(lab):
     lab.declare(methods="my-guess", **REAL_WORLD | {"functions": ["fm_sound", "radar_polyphase"]})
     lab("run")

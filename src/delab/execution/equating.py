@@ -16,10 +16,12 @@ from delab.algorithms.methods import resolve
 from delab.algorithms.variant import Variant
 from delab.execution.replaying import Replayer, as_tied
 from delab.execution.runner import stamp_of
+from delab.paths import shipped
 from delab.problems import suite
 from delab.store.cell import Cell
+from delab.store.folder import Store
 from delab.store.identity import anonymous, identity, stacked_methods
-from delab.store.index import RunIndex
+from delab.store.index import Batch, RunIndex
 from delab.store.job import Job
 from delab.store.parts import FIRST, GENERATION, LOOP, PLUGINS, Tie, function_part, write_ties
 from delab.store.sampling import Finding, Replay, blamed, covering, in_turn
@@ -42,7 +44,7 @@ def renew_parts(
     project: Project, revision: str | None, workers: int, seconds: float, changed: bool
 ) -> Equated:
     """With `changed`, an edited part that is not shown to behave as before gets a new version."""
-    parts, index = project.parts, project.index()
+    parts = project.parts
     if not (edited := set(parts.edited())):
         return Equated()
 
@@ -54,45 +56,51 @@ def renew_parts(
         problem = cell.problem if function_part(job.suite, job.function) in edited else job.suite
         return {(cell.method, job.dim), problem, job.start, job.max_evals, job.detail}
 
-    waiting = [
-        (cell, batch)
-        for cell in project.stored_cells(index)
-        if suspects(Replay(cell))
-        for batch in index.batches(cell)
-        if index.serves(cell, batch, as_tied(project, cell.stamp))
-        and not index.serves(cell, batch, cell.stamp)
-    ]
+    # A tie serves every store, so those within reach all have their say. But any other project
+    # than delab's own ties only the parts that it uses, which keeps its sample small.
+    ours, own = shipped() / "data" / "runs", project.store.folder.resolve()
+    further = {ours, project.root / "data" / "runs", project.root / "build" / "runs"}
+    index = project.index(*map(Store, sorted({each.resolve() for each in further} - {own})))
+    waiting = _waiting(project, index)
+    wanted: set[Hashable] = set(edited)
+    if own != ours.resolve():
+        used = (suspects(Replay(cell)) for cell, _ in _waiting(project, project.index()))
+        wanted = (wanted & {LOOP, GENERATION, PLUGINS}).union(*used)
+        waiting = [(cell, batch) for cell, batch in waiting if suspects(Replay(cell)) <= wanted]
+
     with ExitStack() as stack:
         replayer = Replayer(project, revision, workers, stack)
         findings = replayer.compare(covering(in_turn(waiting, index), traits, seconds), index)
-        lacking = edited - _shown(findings) - blamed(findings, suspects)
+        lacking = wanted - _shown(findings) - blamed(findings, suspects)
         if lacking and replayer.has_old_delab():
-            probed = replayer.compare(list(_probes(project, lacking)), index)
-            if PLUGINS in lacking:
-                folder = stack.enter_context(TemporaryDirectory())
-                file = shutil.copy(
-                    Path(__file__).with_name("probes.py"), f"{folder}/delab_probes.py"
-                )
-                probed += replayer.compare(_plugin_probes(project), index, str(file))
-            findings += [finding for finding in probed if finding.verdict != "cannot tell"]
+            findings += _probe(project, lacking, replayer, index)
 
     guilty = blamed(findings, suspects)
     if guilty - parts.functions.keys():  # an algorithm differs, so a user's might
         guilty |= {LOOP, GENERATION}
-    unused = edited - parts.ties.keys() - set().union(*(suspects(Replay(c)) for c, _ in waiting))
-    proven = edited & (_shown(findings) | unused) - guilty
+    new = wanted - parts.ties.keys() - set().union(*(suspects(Replay(c)) for c, _ in waiting))
+    proven = (_shown(findings) | new) - guilty
     done, ties = Equated(findings), dict(parts.ties)
-    for part in parts.edited():
-        version = ties[part].version if part in ties else FIRST
+    for part in filter(wanted.__contains__, parts.names):
+        version = int(ties[part].version if part in ties else FIRST) + (part not in proven)
         if part in proven or changed:
-            ties[part] = Tie(
-                version if part in proven else str(int(version) + 1), parts.source(part)
-            )
+            ties[part] = Tie(str(version), parts.source(part))
         (done.renewed if part in proven else done.raised if changed else done.unproven).append(part)
     if done.renewed or done.raised:
         _keep_runs_of_the_edit(project, index, ties)
         write_ties({part: ties[part] for part in parts.names if part in ties} | ties)
     return done
+
+
+def _waiting(project: Project, index: RunIndex) -> list[tuple[Cell, Batch]]:
+    """The stale runs that would be current if every edited part were tied again."""
+    return [
+        (cell, batch)
+        for cell in project.stored_cells(index)
+        for batch in index.batches(cell)
+        if not index.serves(cell, batch, cell.stamp)
+        and index.serves(cell, batch, as_tied(project, cell.stamp))
+    ]
 
 
 def _shown(findings: list[Finding]) -> set[Hashable]:
@@ -113,7 +121,19 @@ def _shown(findings: list[Finding]) -> set[Hashable]:
     return found
 
 
-def _probes(project: Project, lacking: set[str]) -> Iterator[Replay]:
+def _probe(
+    project: Project, lacking: set[Hashable], replayer: Replayer, index: RunIndex
+) -> list[Finding]:
+    findings = replayer.compare(list(_probes(project, lacking)), index)
+    if PLUGINS in lacking:
+        with TemporaryDirectory() as folder:
+            plugin = str(Path(folder, "delab_probes.py"))
+            shutil.copy(Path(__file__).with_name("probes.py"), plugin)
+            findings += replayer.compare(_plugin_probes(project), index, plugin)
+    return [finding for finding in findings if finding.verdict != "cannot tell"]
+
+
+def _probes(project: Project, lacking: set[Hashable]) -> Iterator[Replay]:
     """Short runs for the parts, and the dimensions of functions, that no stored run has."""
 
     def probe(name: str, suite_name: str, function: int | str, dim: int, evals: int) -> Replay:
@@ -193,12 +213,8 @@ def keep_cells(
     kept: dict[tuple[str, str], str] = {}
     for replay in (f.replay for f in findings if not suspects(f.replay) & guilty):
         assert replay.batch
-        key, stamp = (
-            (replay.cell.name, "\t".join(replay.batch.stamp)),
-            stamp_of(replayer.made[replay.row]),
-        )
-        kept[key] = max(
-            kept.get(key, ""), "\t".join(stamp), key=len
-        )  # with all files that were read
+        key = replay.cell.name, "\t".join(replay.batch.stamp)
+        stamp = "\t".join(stamp_of(replayer.made[replay.row]))
+        kept[key] = max(kept.get(key, ""), stamp, key=len)  # the one that names the most files
     project.store.add_equivalences([(*key, new) for key, new in kept.items()])
     return findings

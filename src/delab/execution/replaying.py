@@ -22,7 +22,7 @@ from delab.store.cell import Cell
 from delab.store.identity import anonymous
 from delab.store.index import Batch, RunIndex
 from delab.store.job import Job
-from delab.store.parts import FILE
+from delab.store.parts import FILE, FIRST, Tie
 from delab.store.sampling import Finding, Replay
 from delab.store.versions import Stamp, as_text, as_versions
 from delab.studies.params import read_params
@@ -57,9 +57,9 @@ def _check_stamps(cells: list[Cell], made: Mapping[int, Reply]) -> None:
 
 def as_tied(project: Project, stamp: Stamp) -> Stamp:
     """The stamp as it would be if no edit to our parts had changed their behaviour."""
-    tied = {part: tie.version for part, tie in project.parts.ties.items()}
+    ties, first = project.parts.ties, Tie(FIRST, "")
     sides = (
-        {k: tied.get(k, "1") if v.startswith("~") else v for k, v in as_versions(side).items()}
+        {k: ties.get(k, first).version if v[:1] == "~" else v for k, v in as_versions(side).items()}
         for side in stamp
     )
     return Stamp(*map(as_text, sides))

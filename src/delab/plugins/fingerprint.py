@@ -8,8 +8,10 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from delab.errors import DelabError
 from delab.plugins.loading import Plugins
 from delab.plugins.named_files import named_files
+from delab.plugins.watching import is_local
 from delab.syntax import Source, digest, dotted
 
 _NAMING = ("delab.register", "dataclasses.", "numba.", "typing.")  # calls that change nothing else
@@ -20,9 +22,11 @@ def sources_of(plugins: Plugins, modules: Iterable[str]) -> set[Path]:
     """The user's files that may affect what these modules define: the modules, what they import,
     and any other plugin that shares some of that code and could change it while it loads."""
     listed = set(plugins.listed.values())
-    files = {plugins.files.get(module) for module in modules}
-    # A class from an installed package may have been registered by any plugin.
-    found = _reach(plugins, listed if None in files else {file for file in files if file})
+    found: set[Path] = set()
+    for module in modules:
+        if module not in plugins.files:
+            _check_installed(module)  # then any plugin may have registered it
+        found |= _reach(plugins, {plugins.files[module]} if module in plugins.files else listed)
     if found:
         found |= plugins.imports.keys() - _reach(plugins, listed)  # imported by a computed name
     found |= _reach(plugins, {f for f in plugins.imports if _patches_delab(plugins.sources[f])})
@@ -31,6 +35,15 @@ def sources_of(plugins: Plugins, modules: Iterable[str]) -> set[Path]:
             if other & found and any(_acts(plugins.sources[file]) for file in other - found):
                 found |= other
     return found
+
+
+def _check_installed(module: str) -> None:
+    file = getattr(sys.modules.get(module), "__file__", None)
+    if not file or is_local(Path(file)):
+        raise DelabError(
+            f"workers cannot load a method or problem that was defined in {module or 'a cell'}: "
+            "put it in a file that params.yaml lists under `plugins`"
+        )
 
 
 def _reach(plugins: Plugins, files: set[Path]) -> set[Path]:

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import os
+import re
 import sys
 import sysconfig
 import threading
@@ -20,12 +21,15 @@ _WRITING = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_CREAT
 _OPENING = {"open", "os.listdir", "os.scandir", "sqlite3.connect", "ctypes.dlopen"}
 _SPAWNING = {"subprocess.Popen", "os.system"}
 _NO_DATA = {".py", ".ipynb", ".yaml", ".lock", ".log", ".md"}  # in the listing of a folder
+# Importing, compiling and printing a traceback look around, and only the first time in a process.
+_MACHINERY = re.compile(r"<frozen importlib|importlib.metadata|[/\\](numba[/\\]|linecache\.py)")
 _CLOCK_TICK = 0.02  # by which a file's time may lag, in seconds
 
 
 @cache
 def _installed() -> tuple[Path, ...]:
     libraries = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib")]
+    libraries.append(os.path.dirname(sys.executable))
     places = [*libraries, PACKAGE, cache_dir() / "kernels", cache_dir() / "numba", cec_dir()]
     return tuple(Path(os.path.abspath(str(p))) for p in [*places, "/dev", "/proc", "/sys", "/etc"])
 
@@ -70,14 +74,14 @@ class Reads:
         }
 
     def callers(self) -> list[str]:
-        """The user's files on the stack; none while a package imports itself or looks for one."""
+        """The user's files on the stack; none if Python or Numba reads for its own ends."""
         found: list[str] = []
         frame: FrameType | None = sys._getframe()
         while frame:
             file = frame.f_code.co_filename
             if file in self.sources:
                 found.append(file)
-            elif not found and file.startswith("<frozen importlib"):
+            elif not found and _MACHINERY.search(file):
                 return []
             frame = frame.f_back
         return found

@@ -76,7 +76,7 @@ class Project:
         spelled = spellings({(cell.method, cell.job.dim) for cell in bare})
         methods = {key: resolve(*spelling) for key, spelling in spelled.items()}
         for cell in bare:
-            with suppress(KeyError):  # its plugin is gone
+            with suppress(KeyError, DelabError):  # its plugin is gone
                 name, options = spelled[key := (cell.method, cell.job.dim)]
                 job = replace(cell.job, method=name, options=options)
                 stamp = self.behaviour.stamp(methods[key], job)
