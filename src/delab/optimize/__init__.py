@@ -13,6 +13,7 @@ from delab.algorithms.evolution import Evolution
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
 from delab.arrays import Floats
+from delab.errors import DelabError
 from delab.optimize import arguments
 from delab.optimize.objective import Call, Layout, Objective
 from delab.optimize.progress import Progress, as_callback, is_interrupt
@@ -67,9 +68,9 @@ def minimize(
     """
     arguments.refuse_unknown(unknown)
     if isinstance(method, tuple | list):
-        raise ValueError("the third argument is the method; pass those of the objective as args=")
+        raise DelabError("the third argument is the method; pass those of the objective as args=")
     if batch and vectorized:
-        raise ValueError("pass batch=True for points as rows or vectorized=True for columns")
+        raise DelabError("pass batch=True for points as rows or vectorized=True for columns")
     chosen = resolve(method)
     if isinstance(fun, Problem) and bounds is None:
         box, bounded = fun.bounds, fun.bounded
@@ -77,7 +78,7 @@ def minimize(
         box, bounded = checked_box(bounds), True
     dim = len(box)
     if isinstance(fun, Problem) and (dim != fun.dim or args):
-        raise ValueError(f"{fun} has {fun.dim} variables and takes no args")
+        raise DelabError(f"{fun} has {fun.dim} variables and takes no args")
     budget = 10_000 * dim if max_evals is None else arguments.checked_budget(max_evals)
     chosen.check(dim, budget)
     guess = None if x0 is None else arguments.checked_guess(x0, box, bounded)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from delab.arrays import Floats
+from delab.errors import DelabError
 from delab.problems.reals import as_floats
 
 Randomness = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
@@ -58,24 +59,24 @@ def checked_budget(max_evals: Any) -> int:
     except (TypeError, ValueError):
         budget = 0
     if not (1 <= budget < 2**53 and budget % 1 == 0):
-        raise ValueError(f"max_evals must be a positive whole number, not {max_evals!r}")
+        raise DelabError(f"max_evals must be a positive whole number, not {max_evals!r}")
     return int(budget)
 
 
 def checked_guess(x0: ArrayLike, box: Floats, bounded: bool) -> Floats:
     guess = np.atleast_1d(np.array(x0, dtype=float))
     if guess.shape != (len(box),):
-        raise ValueError(f"x0 must have shape ({len(box)},), not {guess.shape}")
+        raise DelabError(f"x0 must have shape ({len(box)},), not {guess.shape}")
     inside = (box[:, 0] <= guess) & (guess <= box[:, 1]) if bounded else np.isfinite(guess)
     if not inside.all():
-        raise ValueError(f"x0 lies outside the bounds in variable {inside.argmin()}")
+        raise DelabError(f"x0 lies outside the bounds in variable {inside.argmin()}")
     return guess
 
 
 def seeds(seed: Randomness, rng: Randomness) -> list[np.random.SeedSequence]:
     """One for the search and one for a problem's noise. Only a generator is advanced."""
     if seed is not None and rng is not None:
-        raise ValueError("seed and rng are two names of one argument: pass only one")
+        raise DelabError("seed and rng are two names of one argument: pass only one")
     name, source = ("seed", seed) if rng is None else ("rng", rng)
     if isinstance(source, np.random.SeedSequence):  # copied, as it counts what it has spawned
         return np.random.SeedSequence(
@@ -86,6 +87,6 @@ def seeds(seed: Randomness, rng: Randomness) -> list[np.random.SeedSequence]:
     try:
         return np.random.SeedSequence(source).spawn(2)
     except (TypeError, ValueError):
-        raise ValueError(
+        raise DelabError(
             f"{name} must be an integer from 0, a Generator or a SeedSequence, not {source!r}"
         ) from None

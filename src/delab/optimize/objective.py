@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from delab.arrays import Floats
+from delab.errors import DelabError
 from delab.optimize.workers import Deliver, Workers
 from delab.problems.reals import as_floats
 
@@ -31,13 +32,13 @@ class Call:
         try:
             values = as_floats(returned)
         except TypeError:
-            raise ValueError(
+            raise DelabError(
                 f"the objective must return real numbers, but returned {reprlib.repr(returned)}"
             ) from None
         if self.layout and values.shape != (len(points),):
             self._check_shape(values, len(points))
         elif not self.layout and values.size != 1:
-            raise ValueError(
+            raise DelabError(
                 f"the objective must return one number, but returned shape {values.shape}; "
                 f"for many points at once, {_LAYOUTS}"
             )
@@ -46,7 +47,7 @@ class Call:
     def _check_shape(self, values: Floats, count: int) -> None:
         shapes = [(count, 1)] + [(1, count)] * (self.layout == "vectorized")
         if values.shape not in shapes and not values.size == count == 1:
-            raise ValueError(
+            raise DelabError(
                 f"with {self.layout}=True the objective must return shape ({count},) for {count} "
                 f"points, but returned shape {values.shape}; {_LAYOUTS}"
             )

@@ -10,6 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from delab.algorithms.loop import Optimizer, Record
 from delab.arrays import Floats
+from delab.errors import DelabError
 from delab.optimize.workers import Deliver
 
 Callback = Callable[[OptimizeResult], Any]
@@ -95,7 +96,7 @@ def _convergence(values: Floats) -> float:
 def as_callback(callback: Callable[..., Any]) -> Callback:
     """Either of SciPy's forms, as a function of the intermediate result."""
     if not callable(callback):
-        raise ValueError(f"callback must be a function, not {callback!r}")
+        raise DelabError(f"callback must be a function, not {callback!r}")
     try:
         signature = inspect.signature(callback)
     except ValueError:  # some built-in functions have none
@@ -119,7 +120,7 @@ def as_callback(callback: Callable[..., Any]) -> Callback:
         return lambda state: callback(intermediate_result=state)
     if takes(0, 0):
         return lambda state: callback(state.x, state.convergence)
-    raise ValueError(
+    raise DelabError(
         f"callback must take (intermediate_result) or (xk, convergence), not {signature}"
     )
 

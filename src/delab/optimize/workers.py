@@ -12,6 +12,7 @@ from numbers import Integral
 from typing import Any
 
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 Evaluate = Callable[[Floats], Floats]
 Deliver = Callable[[Floats], None]
@@ -35,7 +36,7 @@ def started(workers: int | Map, evaluate: Evaluate) -> Iterator[Workers]:
     if callable(workers):
         yield Workers(_cores(), partial(_run_mapped, workers, evaluate))
     elif not isinstance(workers, Integral) or not (workers >= 1 or workers == -1):
-        raise ValueError(
+        raise DelabError(
             "workers must be a number of processes, -1 for one on each core, or a callable "
             f"like map, not {workers!r}"
         )
@@ -46,7 +47,7 @@ def started(workers: int | Map, evaluate: Evaluate) -> Iterator[Workers]:
         try:
             pickled = pickle.dumps(evaluate)
         except Exception as error:
-            raise ValueError(_CANNOT_SEND.format(error)) from None
+            raise DelabError(_CANNOT_SEND.format(error)) from None
         pool = ProcessPoolExecutor(count, initializer=_set_up, initargs=(pickled,))
         try:
             yield Workers(count, partial(_run_in_pool, pool, count))
@@ -68,7 +69,7 @@ def _run_here(evaluate: Evaluate, tasks: list[Floats], deliver: Deliver) -> None
 def _run_mapped(mapper: Map, evaluate: Evaluate, tasks: list[Floats], deliver: Deliver) -> None:
     results = list(mapper(evaluate, tasks))
     if len(results) != len(tasks) or not all(hasattr(each, "dtype") for each in results):
-        raise ValueError("workers(f, items) must return f(item) for every item, in their order")
+        raise DelabError("workers(f, items) must return f(item) for every item, in their order")
     for values in results:
         deliver(values)
 
@@ -101,7 +102,7 @@ def _unpickled(pickled: bytes) -> Evaluate:
     try:
         return pickle.loads(pickled)
     except Exception as error:
-        raise ValueError(_CANNOT_SEND.format(error)) from None
+        raise DelabError(_CANNOT_SEND.format(error)) from None
 
 
 def _work(tasks: list[Floats]) -> list[Floats]:

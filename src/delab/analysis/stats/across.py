@@ -15,6 +15,7 @@ from delab.analysis.stats import exact
 from delab.analysis.stats.cells import ZERO, distinct, summarise, zeroed
 from delab.analysis.stats.significance import ALPHA, holm
 from delab.analysis.tidy import CELL, PROBLEM, NoRuns
+from delab.errors import DelabError
 
 
 def means(runs: pd.DataFrame, *, zero: float = 0.0, digits: int | None = None) -> pd.DataFrame:
@@ -102,7 +103,7 @@ def competition_score(runs: pd.DataFrame, *, zero: float = ZERO) -> pd.DataFrame
     """
     weights = {10: 0.1, 30: 0.2, 50: 0.3, 100: 0.4}
     if others := set(runs["dim"]) - set(weights):
-        raise ValueError(f"the score has no weight for {min(others)} dimensions")
+        raise DelabError(f"the score has no weight for {min(others)} dimensions")
     found = means(runs, zero=zero, digits=13)  # further digits are round-off
     _check(found, None)
     weight = distinct(runs).groupby(PROBLEM)["dim"].first().map(weights)[found.index]

@@ -10,6 +10,7 @@ import pandas as pd
 from delab.analysis.stats.significance import ALPHA, Test, by_name, holm
 from delab.analysis.tidy import CELL, PROBLEM, listed, named
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 ZERO = 1e-8  # the CEC competitions count smaller errors as 0
 MARKS = ["better", "same", "worse"]
@@ -36,7 +37,7 @@ def distinct(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs.drop_duplicates([*CELL, "run", "error"])
     if (twice := runs.duplicated([*CELL, "run"])).any():
         benchmark, function, algorithm = runs.loc[twice, CELL].iloc[0]
-        raise ValueError(
+        raise DelabError(
             f"{algorithm} ran with different settings on {function} of {benchmark}; "
             "select one experiment, or rename the algorithm in one of them"
         )
@@ -80,7 +81,7 @@ def compare(
     """
     test, runs = by_name(test), zeroed(distinct(runs), zero)
     if not 0 < alpha < 1:
-        raise ValueError(f"alpha must lie between 0 and 1, not {alpha}")
+        raise DelabError(f"alpha must lie between 0 and 1, not {alpha}")
     values, rows = runs[tested or column], []
     runs = runs.assign(settled=values.mask(values == runs["error"], _settled(runs)))
     both = _pairs(runs, reference, tested or column), _pairs(runs, reference, "settled")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from delab.analysis.stats import exact
 from delab.analysis.stats.significance import ALPHA
+from delab.errors import DelabError
 
 
 def factorial(responses: pd.DataFrame, forms: Mapping[str, Collection[str]]) -> pd.DataFrame:
@@ -18,7 +19,7 @@ def factorial(responses: pd.DataFrame, forms: Mapping[str, Collection[str]]) -> 
     """
     factors = list(dict.fromkeys(factor for form in forms.values() for factor in form))
     if not len(forms) == len(set(map(frozenset, forms.values()))) == 2 ** len(factors):
-        raise ValueError(f"a factorial needs each combination of {', '.join(factors)} just once")
+        raise DelabError(f"a factorial needs each combination of {', '.join(factors)} just once")
     terms = {}
     for size in range(1, len(factors) + 1):
         for term in combinations(factors, size):

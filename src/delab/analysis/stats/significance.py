@@ -13,6 +13,7 @@ from scipy import special, stats
 
 from delab.analysis.stats import exact
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 ALPHA = 0.05
 FEW_RUNS, FEW_PAIRS = 8, 50
@@ -86,7 +87,7 @@ TESTS = {"rank-sum": RANK_SUM, "signed-rank": SIGNED_RANK, "t-test": T_TEST}
 
 def by_name(test: str | Test) -> Test:
     if isinstance(test, str) and test not in TESTS:
-        raise ValueError(f"unknown test {test!r}; there are {', '.join(TESTS)}")
+        raise DelabError(f"unknown test {test!r}; there are {', '.join(TESTS)}")
     return TESTS[test] if isinstance(test, str) else test
 
 

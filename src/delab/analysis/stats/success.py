@@ -14,6 +14,7 @@ from delab.analysis.stats.cells import ZERO
 from delab.analysis.stats.significance import ALPHA
 from delab.analysis.tidy import CELL, NoRuns, named
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 Target = float | Mapping[str, float]
 LADDER = np.array([float(f"1e{power}") for power in range(3, -10, -1)])  # what a run records
@@ -94,7 +95,7 @@ def _with_targets(runs: pd.DataFrame, target: Target) -> tuple[pd.DataFrame, Flo
         target=runs["function"].map(target) if isinstance(target, Mapping) else target
     )
     if len(odd := runs[~runs["target"].isin(LADDER)]):
-        raise ValueError(
+        raise DelabError(
             f"a target is a power of ten from 1e3 to 1e-9, but that of {odd['function'].iloc[0]} "
             f"is {odd['target'].iloc[0]}"
         )
