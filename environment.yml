@@ -4,7 +4,7 @@ channels: [conda-forge]
 dependencies:
   - python>=3.11
   - distributed>=2024.8
-  - dvc>=3.60
+  - dvc>=3.66
   - filelock>=3.13
   - furo>=2024.8
   - greenlet>=3.0
@@ -15,7 +15,7 @@ dependencies:
   - matplotlib>=3.9
   - mypy>=1.11
   - myst-nb>=1.2
-  - nbconvert>=7.16
+  - nbconvert>=7.16.5
   - numba>=0.68
   - numpy>=2.0
   - openpyxl>=3.1.5

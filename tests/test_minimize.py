@@ -254,6 +254,8 @@ def test_every_kind_of_seed():
     assert len({seeded(child).fun for child in sequence.spawn(3)}) == 3
     first = seeded(generator)
     assert same_run(first, run(sphere, seed=np.random.default_rng(1), max_evals=300))
+    bits = np.random.PCG64(1)
+    assert same_run(first, seeded(bits)) and not same_run(first, seeded(bits))
     assert not same_run(first, seeded(generator))
 
 

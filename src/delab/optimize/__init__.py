@@ -46,7 +46,7 @@ def minimize(
         bounds: One (low, high) pair a variable, or `scipy.optimize.Bounds`. A problem has its own.
         method: An id such as "cpi-jade" or "de/rand/1/bin[np=50,f=0.7]"; see `delab list methods`.
         max_evals: The budget, which is never exceeded. The default is 10,000 D.
-        seed: An integer, a SeedSequence or a Generator. Equal seeds give equal runs.
+        seed: An integer, a SeedSequence or a (bit) generator. Equal seeds give equal runs.
         rng: SciPy's name for `seed`.
         batch: Whether `fun` maps many points as rows, (n, D), to their values (n,).
         vectorized: Whether it takes them as columns, (D, n), as in SciPy.

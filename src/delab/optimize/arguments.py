@@ -10,7 +10,8 @@ from delab.arrays import Floats
 from delab.errors import DelabError
 from delab.problems.reals import as_floats
 
-Randomness = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None
+Generators = np.random.Generator | np.random.BitGenerator | np.random.RandomState
+Randomness = int | Generators | np.random.SeedSequence | None
 
 _STOP_EARLY = "a run spends max_evals, unless a callback stops it by returning True"
 _INSTEAD = {
@@ -82,11 +83,13 @@ def seeds(seed: Randomness, rng: Randomness) -> list[np.random.SeedSequence]:
         return np.random.SeedSequence(
             source.entropy, spawn_key=source.spawn_key, pool_size=source.pool_size
         ).spawn(2)
+    if isinstance(source, np.random.BitGenerator):
+        source = np.random.Generator(source)
     if isinstance(source, np.random.Generator | np.random.RandomState):
         source = int.from_bytes(source.bytes(16), "little")
     try:
         return np.random.SeedSequence(source).spawn(2)
     except (TypeError, ValueError):
         raise DelabError(
-            f"{name} must be an integer from 0, a Generator or a SeedSequence, not {source!r}"
+            f"{name} must be an integer from 0, a (bit) generator or a SeedSequence, not {source!r}"
         ) from None
