@@ -37,7 +37,15 @@ def rooms_used_by(room):
 
 
 def test_the_toolkit_knows_no_paper_no_algorithm_and_no_notebook():
-    assert rooms_used_by("analysis") <= {"analysis", "arrays", "errors", "files", "paths", "places"}
+    assert rooms_used_by("analysis") <= {
+        "analysis",
+        "arrays",
+        "cautions",
+        "errors",
+        "files",
+        "paths",
+        "places",
+    }
 
 
 def test_only_released_programs_use_the_forwards():

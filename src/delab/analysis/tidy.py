@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from delab.cautions import cautions
 from delab.errors import DelabError
 
 PROBLEM = ["benchmark", "function"]
@@ -147,7 +148,7 @@ def _choose(tidy: pd.DataFrame, functions: Any, dimensions: Any, runs: int | Non
     if functions is not None:
         chosen &= _among(tidy["function"], [function_name(f) for f in listed(functions)])
     if dimensions is not None:
-        chosen &= _among(tidy["dim"], listed(dimensions)) | ~tidy["suite"].isin(SUITE_SIZES)
+        chosen &= _among(tidy["dim"], listed(dimensions)) | ~tidy["benchmark"].str.endswith("-D")
     if runs is not None:
         stored = tidy["run"].max()
         if type(runs) is not int or not 1 <= runs <= stored:
@@ -203,4 +204,4 @@ def staleness(runs: pd.DataFrame | None) -> str:
 
 def caveats(runs: pd.DataFrame | None) -> str:
     """The sentences that every table and figure of these runs carries."""
-    return f"{reduction(runs)} {staleness(runs)}".strip()
+    return " ".join(filter(None, [reduction(runs), staleness(runs), *cautions(runs)]))

@@ -15,6 +15,7 @@ from delab.analysis.markup import file_name, markdown
 from delab.analysis.saving import Item, as_item, go_on_without_runs, left_out, say, show, write
 from delab.analysis.tables import Table, write_csv, write_json
 from delab.analysis.tidy import CELL, PROBLEM, NoRuns, Protocol
+from delab.cautions import cautions
 from delab.errors import DelabError
 from delab.places import IN_PROCESS, InProcess, output_folder, params_file
 from delab.replication import published
@@ -60,8 +61,11 @@ class Study:
         self.is_full = (
             len(self.runs) == len(table)
             and own["experiment"].nunique() == len(self.protocol)
-            and not tidy.caveats(own)
+            and not (tidy.reduction(own) or tidy.staleness(own))
         )
+        # What holds for the study as a whole. Its experiments may well differ in their budgets.
+        caution = " ".join(cautions(self.runs.drop(columns="max_evals")))
+        self._whole = self.runs[["reduced", *{"stale"} & set(self.runs)]].assign(caution=caution)
         self._printed = {kind: self.published(kind) for kind in ("cells", "tallies")}
         self._generic: dict[tuple[str, str], dict[str, Item]] = {}  # by part, once made
         self._saved_generic: set[str] = set()
@@ -107,7 +111,7 @@ class Study:
         )
         return markdown(
             f"Study {self.name}: {len(runs):,} runs of {runs['algorithm'].nunique()} algorithms "
-            f"on {runs.groupby(PROBLEM).ngroups} problems. {tidy.caveats(runs)} {prose}"
+            f"on {runs.groupby(PROBLEM).ngroups} problems. {tidy.caveats(self._whole)} {prose}"
         ).strip()
 
     def save(
@@ -121,7 +125,7 @@ class Study:
         """
         item = as_item(thing, caption, None if runs is ... else runs)
         if runs is ... and item.runs is None:
-            item = as_item(item, runs=self.runs[["reduced", *{"stale"} & set(self.runs)]])
+            item = as_item(item, runs=self._whole)
         self._keep(name, item, fold)
         if isinstance(item, Table) and len(printed := self._rows_of(name, "cells")):
             if item.runs is None or "run" not in item.runs:

@@ -10,25 +10,40 @@ import pandas as pd
 from delab.analysis.stats.significance import ALPHA, Test, by_name, holm
 from delab.analysis.tidy import CELL, PROBLEM, listed, named
 from delab.arrays import Floats
+from delab.cautions import ROUNDING, ZERO, cautions
 from delab.errors import DelabError
 
-ZERO = 1e-8  # the CEC competitions count smaller errors as 0
 MARKS = ["better", "same", "worse"]
 UNTESTED = "untested"  # the mark where there are too few runs for any outcome to be significant
 ROUND_OFF, APPROXIMATION = "round-off", "approximation"  # what a doubtful mark rests on
 MEAN_COUNTS = ["lower_mean", "equal_mean", "higher_mean"]
 # Columns that say how cells were made, from which a table writes its notes.
-METHOD = ["outside", "reduced", "stale", "zero", "test", "alpha", "smallest_p"]
+METHOD = ["outside", "reduced", "stale", "caution", "zero", "test", "alpha", "smallest_p"]
 
 # One id for all, or for each id that of its reference; None leaves an algorithm untested.
 Reference = str | Mapping[str, str | None] | Callable[[str], str | None] | None
 
 
 def zeroed(runs: pd.DataFrame, zero: float = ZERO) -> pd.DataFrame:
-    """Errors below `zero` as 0. Real-world problems have values, not errors, and keep them."""
+    """Errors below `zero` as 0, unless they are negative beyond rounding.
+
+    Real-world problems have values, not errors, and keep them.
+    """
     runs = named(runs)
-    solved = (runs["error"] < zero) & (runs["kind"] != "real-world")
+    solved = runs["error"].between(-ROUNDING, zero, "left") & (runs["kind"] != "real-world")
     return runs.assign(error=runs["error"].mask(solved, 0.0)) if zero else runs
+
+
+def cautioned(runs: pd.DataFrame) -> pd.DataFrame:
+    """Warns of runs that are unfit for a plain comparison, and says why in the column `caution`."""
+    found = cautions(runs)
+    for text in found:
+        warnings.warn(text, stacklevel=1)
+    return (
+        runs.assign(caution=" ".join(found))
+        if found
+        else runs.drop(columns="caution", errors="ignore")
+    )
 
 
 def distinct(runs: pd.DataFrame) -> pd.DataFrame:
@@ -41,13 +56,13 @@ def distinct(runs: pd.DataFrame) -> pd.DataFrame:
             f"{algorithm} ran with different settings on {function} of {benchmark}; "
             "select one experiment, or rename the algorithm in one of them"
         )
-    return runs
+    return cautioned(runs)
 
 
 def summarise(runs: pd.DataFrame, column: str = "error", *, zero: float = 0.0) -> pd.DataFrame:
     """A row for each cell: its `runs`, and the `mean` and sample `std` of `column`."""
     runs = zeroed(distinct(runs), zero)
-    carried = {"reduced": "first", "stale": "any"}
+    carried = {"reduced": "first", "stale": "any", "caution": "first"}
     groups = runs.assign(outside=~runs["feasible"].astype(bool)).groupby(CELL, sort=False)
     cells = groups.agg(
         **{name: (name, "first") for name in ["suite", "dim", "kind", "label"]},

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.stats.proportion import proportion_confint
 
-from delab.analysis.stats.cells import ZERO
+from delab.analysis.stats.cells import ZERO, cautioned
 from delab.analysis.stats.significance import ALPHA
 from delab.analysis.tidy import CELL, NoRuns, named
 from delab.arrays import Floats
@@ -34,6 +34,7 @@ def success_rates(
     success = ~np.isnan(hit) | (runs["error"] < runs["target"])
     runs = runs.assign(success=success, spent=np.where(success, hit, runs["nfev"]))
     carried = {"label": "first", "target": "first", "reduced": "first", "stale": "any"}
+    carried["caution"] = "first"
     cells = runs.groupby(["experiment", *CELL], sort=False).agg(
         **{name: (name, how) for name, how in carried.items() if name in runs},
         runs=("success", "size"),
@@ -88,7 +89,7 @@ def has_progress(runs: pd.DataFrame) -> np.ndarray:
 
 def _with_targets(runs: pd.DataFrame, target: Target) -> tuple[pd.DataFrame, Floats]:
     runs = named(runs)
-    runs = runs[runs["kind"] != "real-world"]
+    runs = cautioned(runs[runs["kind"] != "real-world"])
     if runs.empty:
         raise NoRuns("none of the problems has a known optimum")
     runs = runs.assign(

@@ -11,6 +11,7 @@ import pandas as pd
 
 from delab.analysis.markup import latex, markdown
 from delab.analysis.tidy import caveats, reduction, staleness
+from delab.cautions import cautions
 
 PAGE_ROWS, PAGE_CHARACTERS = 45, 210  # LaTeX continues a larger block in further floats
 # What a spreadsheet would compute: text, other than a number, that starts with a sign.
@@ -77,6 +78,7 @@ class Table:
     def save(self, path: Path) -> None:
         if path.suffix == ".csv":
             said = {"reduced": reduction(self.runs), "stale": staleness(self.runs)}
+            said["caution"] = " ".join(cautions(self.runs))
             write_csv(self.data.assign(**{name: s for name, s in said.items() if s}), path)
         else:
             write_text(path, {".md": self.markdown, ".tex": self.latex}[path.suffix]())
