@@ -40,4 +40,4 @@ dependencies:
   - tqdm>=4.66
   - uv>=0.8
   - xlrd>=2.0.1
-  - pip: [iohinspector>=0.0.8, --editable .]
+  - pip: [ioh>=0.4.2, iohinspector>=0.0.8, --editable .]

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from delab.cautions import ROUNDING, ZERO
 from delab.errors import DelabError
 from delab.exchange.folders import EXPORT_NOTE
-from delab.exchange.records import THOUSANDTHS, ZERO
+from delab.exchange.records import THOUSANDTHS
 from delab.files import write_atomically
 from delab.problems import suite
 
@@ -107,7 +108,7 @@ def _cec(runs: pd.DataFrame) -> Files:
             [trace[np.searchsorted(evals, at, "right") - 1] for evals, trace in traces]
         )
         if first.kind != "real-world":
-            errors[np.abs(errors) < ZERO] = 0
+            errors[(errors >= -ROUNDING) & (errors < ZERO)] = 0
         text = "".join(" ".join(map(repr, row)) + "\n" for row in errors.T.tolist())
         yield f"{first.folder}/{first.slug}_{first.problem.lstrip('F')}_{first.dim}.txt", text
         names = first.slug + "_{function}_{dim}"

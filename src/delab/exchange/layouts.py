@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from delab.arrays import Floats
+from delab.cautions import ZERO
 from delab.errors import DelabError
 from delab.exchange.blocks import Axis, Block
 from delab.exchange.records import (
     THOUSANDTHS,
-    ZERO,
     NoResults,
     Run,
     Stated,

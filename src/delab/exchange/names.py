@@ -69,7 +69,7 @@ def _slots(names: list[str], loose: bool) -> list[_Slot]:
 
 
 def _may_be_dims(values: Iterable[int], options: Options) -> bool:
-    known = {*options.suite.dims, *options.suite.own_dims.values()}
+    known = options.dims
     return all(value in known or (value % 5 == 0 and value > 0) for value in values)
 
 
@@ -88,7 +88,7 @@ def _unclear(name: str, cause: str) -> DelabError:
 def _function_and_dim(bare: list[_Slot], name: str, options: Options) -> dict[str, _Slot]:
     """From the last two numbers, which the competitions put in either order."""
     orders = [(bare[-2], bare[-1]), (bare[-1], bare[-2])]
-    known = {*options.suite.dims, *options.suite.own_dims.values()}
+    known = options.dims
     valid = [order for order in orders if {*order[1].values} <= known]
     valid = valid or [order for order in orders if _may_be_dims(order[1].values, options)]
     found = [order for order in valid if options.dim in order[1].values] or valid[:1]
@@ -186,7 +186,7 @@ def of_tables(names: list[str], dim_inside: bool, options: Options) -> list[Stat
     bare = [
         s for s in slots if not s.role and _may_be_dims(s.values, options) and min(s.values) > 5
     ]
-    if bare and options.suite.dims and not dim_inside:
+    if bare and options.dim and not dim_inside:
         fields.setdefault(
             "dim", ([s for s in bare if {*s.values} <= {*options.suite.dims}] or bare)[-1]
         )

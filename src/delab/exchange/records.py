@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from delab.arrays import Floats
+from delab.cautions import ZERO
 from delab.errors import DelabError
+from delab.plugins.problems import dims_of
 from delab.problems import Suite
 
-ZERO = 1e-8  # the competitions count smaller errors as 0
 # The competitions' checkpoints in thousandths of the budget, by their number.
 THOUSANDTHS = {
     11: np.array([10, *range(100, 1001, 100)]),
@@ -56,7 +58,11 @@ class Options:
     sheet: str | None
     decimal: str | None
 
-    @property
+    @cached_property
+    def dims(self) -> set[int]:
+        return {dim for function in self.suite.functions for dim in dims_of(self.suite, function)}
+
+    @cached_property
     def functions(self) -> dict[str, int | str]:
         """The suite's functions, by what the files call them."""
         if self.numbering == "without-f2":

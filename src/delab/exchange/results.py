@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from delab import problems
+from delab.cautions import ROUNDING, ZERO
 from delab.errors import DelabError
 from delab.exchange.folders import Found, find_runs
-from delab.exchange.records import LAYOUTS, ZERO, Options, Run
+from delab.exchange.records import LAYOUTS, Options, Run
 from delab.exchange.words import MEANINGS
 
 Columns = Mapping[str, str] | Sequence[str]
@@ -248,12 +249,12 @@ def _row(problem: _Problem, number: int, run: Run, budget: int, bias: str | None
         trace = trace - (problem.f_opt if bias == "included" else 0)
         # A user's f_opt may be a best-known value, which a run can beat.
         beaten = problem.suite not in problems.SUITES and (bias or run.stated.exported)
-        if trace[-1] < -1e-6 and not beaten:
+        if trace[-1] < -ROUNDING and not beaten:
             hint = "'included' if these are function values" if bias != "included" else "'removed'"
             raise DelabError(
                 f"{which} has the negative error {trace[-1]:g}; give the option bias as {hint}"
             )
-        trace = np.where((trace < ZERO) & (trace >= -1e-6), 0.0, trace)
+        trace = np.where((trace < ZERO) & (trace >= -ROUNDING), 0.0, trace)
     if not np.isfinite(trace[-1]):
         raise DelabError(f"{which} ends at {trace[-1]}")
     return {

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from delab.cautions import ZERO
 from delab.exchange.records import LAYOUTS, rises
 from delab.exchange.results import Reading
 
@@ -25,7 +26,7 @@ def _remarks(reading: Reading) -> Iterator[str]:
     if any(len(run.trace) > 1 and run.evals is None and run.thousandths is None for run in runs):
         yield "The evaluations of the records are unknown, so only the final errors are kept."
     budget = reading.runs["max_evals"].min()
-    ends = [run.evals[-1] for run in runs if run.evals is not None and run.trace[-1] > 1e-8]
+    ends = [run.evals[-1] for run in runs if run.evals is not None and run.trace[-1] > ZERO]
     if short := sum(end < 0.99 * budget for end in ends):
         yield f"{short:,} unsolved runs end before the budget, the first at {min(ends):,.0f}."
     years = {year for run in runs for year in re.findall(r"(?i)cec\W?(20\d\d)", run.source)}

@@ -2,11 +2,12 @@
 
 import re
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
+from numbers import Integral
 from pathlib import Path
-from types import FrameType, ModuleType
+from types import CodeType, FrameType, ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,7 +22,7 @@ from delab.problems.reals import as_floats
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@dataclass(frozen=True)
+@dataclass
 class Own:
     name: str
     function: Callable[..., Any]
@@ -30,6 +31,8 @@ class Own:
     batch: bool
     module: ModuleType | None  # the one that registered it
     line: int  # and where, at its top level
+    execution: CodeType  # of that top level, which is another each time that it is loaded
+    used: bool = False
 
     def errors(self, points: Floats) -> Floats:
         """The function gets copies, and no point with NaN."""
@@ -55,7 +58,34 @@ class Own:
         return values.ravel()
 
 
-_REGISTERED: dict[tuple[str, int | str], Own] = {}
+@dataclass(frozen=True)
+class OwnSuite(Suite):
+    """Each of its problems has one dimension, or several."""
+
+    sizes: Mapping[Any, list[int]] = field(default_factory=dict, repr=False)
+
+    def dim_of(self, function: int | str, dim: int | None = None) -> int:
+        self._check(function)
+        valid = self.sizes[function]
+        if dim is None and len(valid) == 1:
+            return valid[0]
+        if not isinstance(dim, Integral) or dim not in valid:
+            raise DelabError(
+                f"{self.name} function {function!r} needs dim = "
+                f"{' or '.join(map(str, valid))}, not {dim!r}"
+            )
+        return int(dim)
+
+
+def dims_of(family: Suite, function: int | str) -> list[int]:
+    """Those in which a function of any suite exists."""
+    if isinstance(family, OwnSuite):
+        return family.sizes[function]
+    return list(family.dims) or [family.dim_of(function)]
+
+
+Key = tuple[str, int | str, int]  # suite, function and dimension
+_REGISTERED: dict[Key, Own] = {}
 
 
 def register_problem(
@@ -65,6 +95,7 @@ def register_problem(
 
     It maps a point (D,) to a number, or with `batch` the points (n, D) to (n,). `bounds` has a
     (low, high) pair for each variable. With the minimum `f_opt`, results are errors from it.
+    A name may be registered once for each dimension.
     """
     suite, spelled = str(suite).lower(), str(name).lower()
     for text in (suite, spelled):
@@ -74,17 +105,21 @@ def register_problem(
         raise DelabError(f"the suite {suite} is built in; give yours another name")
     if f_opt is not None and not np.isfinite(f_opt):
         raise DelabError(f"f_opt of {name} must be a finite number or None, not {f_opt}")
-    key = suite, int(found[1]) if (found := re.fullmatch(r"f?(\d+)", spelled)) else spelled
-    box = checked_box(bounds)
+    box, numbered = checked_box(bounds), re.fullmatch(r"f?(\d+)", spelled)
+    key = suite, int(numbered[1]) if numbered else spelled, len(box)
 
     def decorate(function: Function) -> Function:
         frame: FrameType = sys._getframe(1)
         while frame.f_code.co_name != "<module>" and frame.f_back:
             frame = frame.f_back
         module = sys.modules.get(frame.f_globals.get("__name__", ""))
-        own = Own(f"{suite}/{spelled}", function, box, f_opt, batch, module, frame.f_lineno)
+        place = module, frame.f_lineno, frame.f_code
+        own = Own(f"{suite}/{spelled}", function, box, f_opt, batch, *place)
         if (held := registered().get(key)) and _clash(held, own):
-            raise DelabError(f"the problem {own.name} is registered twice")
+            raise DelabError(f"the problem {own.name} is registered twice for D = {len(box)}")
+        siblings = [each for at, each in registered().items() if at[:2] == key[:2] and at != key]
+        if any((each.f_opt is None) != (f_opt is None) for each in siblings):
+            raise DelabError(f"give {own.name} its f_opt in every dimension, or in none")
         _REGISTERED[key] = own
         return function
 
@@ -92,12 +127,17 @@ def register_problem(
 
 
 def _clash(one: Own, other: Own) -> bool:
-    """A file that is loaded again, or a notebook, may redefine a problem."""
+    """A file that is loaded again, or a notebook, may redefine a problem.
+
+    So may a script's loop, once it has used the earlier one.
+    """
+    if one.execution is other.execution and one.line == other.line:
+        return not one.used or getattr(other.module, "__name__", "__main__") != "__main__"
     places = [(Path(getattr(own.module, "__file__", "")).name, own.line) for own in (one, other)]
     return all(file for file, _ in places) and places[0] != places[1]
 
 
-def registered() -> dict[tuple[str, int | str], Own]:
+def registered() -> dict[Key, Own]:
     """Less those of a plugin that has been unloaded."""
     return {
         key: own
@@ -107,23 +147,27 @@ def registered() -> dict[tuple[str, int | str], Own]:
 
 
 def _define(suite: str, function: int | str, dim: int) -> Definition:
-    own = registered()[suite, function]
+    own = registered()[suite, function, dim]
+    own.used = True
     return Definition(own.errors, own.bounds, own.f_opt)
 
 
+def _suite(name: str, members: dict[Any, dict[int, Own]]) -> Suite:
+    unknown = {f for f, owns in members.items() if any(o.f_opt is None for o in owns.values())}
+    return OwnSuite(
+        name,
+        kinds={function: "real-world" if function in unknown else "own" for function in members},
+        define=partial(_define, name),
+        own_dims={function: max(owns) for function, owns in members.items()},
+        sizes={function: sorted(owns) for function, owns in members.items()},
+    )
+
+
 def own_suites() -> dict[str, Suite]:
-    members: dict[str, dict[Any, Own]] = {}
-    for (suite, function), own in registered().items():
-        members.setdefault(suite, {})[function] = own
-    return {
-        suite: Suite(
-            suite,
-            kinds={f: "real-world" if own.f_opt is None else "own" for f, own in owns.items()},
-            define=partial(_define, suite),
-            own_dims={f: len(own.bounds) for f, own in owns.items()},
-        )
-        for suite, owns in members.items()
-    }
+    members: dict[str, dict[Any, dict[int, Own]]] = {}
+    for (suite, function, dim), own in registered().items():
+        members.setdefault(suite, {}).setdefault(function, {})[dim] = own
+    return {name: _suite(name, each) for name, each in members.items()}
 
 
 FURTHER_SUITES.append(own_suites)

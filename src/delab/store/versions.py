@@ -82,7 +82,7 @@ class Behaviour:
     def of_problem(self, job: Job) -> tuple[Versions, set[Path]]:
         if job.suite in SUITES:
             return self._side((function_part(job.suite, job.function),), ())
-        module = registered()[job.suite, job.function].module
+        module = registered()[job.suite, job.function, job.dim].module
         return self._side((), (module.__name__ if module else "",))
 
     def handling(self) -> Stamp:

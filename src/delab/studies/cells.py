@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from delab.algorithms.methods import Method, resolve, split_id
 from delab.errors import DelabError
+from delab.plugins.problems import dims_of
 from delab.problems import suite, suite_names
 from delab.store.cell import Cell
 from delab.store.identity import former_identity, identity
@@ -113,10 +114,15 @@ def _problems(experiment: Experiment, limit: Limit) -> list[tuple[str, int | str
                 one_of(function, family.functions, f"{name} function")
         if family.dims and not experiment.dims:
             raise DelabError(f"'dims' is missing; {name} has {list(family.dims)}")
-        # Beside a suite that needs `dims`, problems with a dimension of their own keep it.
-        dims = experiment.dims if family.dims or len(experiment.suites) == 1 else ()
-        with under("dims"):
-            problems += [(name, f, family.dim_of(f, d)) for d in dims or [None] for f in functions]
+        found = []
+        for function in functions:
+            known = dims_of(family, function)
+            # Beside a suite that needs `dims`, a problem that has only one dimension keeps it.
+            free = len(known) > 1 or len(experiment.suites) == 1
+            with under("dims"):
+                dims = [family.dim_of(function, dim) for dim in experiment.dims if free]
+            found += [(place, function, dim) for place, dim in enumerate(dims or known)]
+        problems += [(name, f, dim) for _, f, dim in sorted(found, key=lambda each: each[0])]
     return problems
 
 

@@ -136,6 +136,6 @@ def _method_digest(release: dict[str, Any], code: Code, cell: Cell, feasible: bo
 
 def _problem_digest(code: Code, cell: Cell) -> str:
     with suppress(KeyError, ValueError):
-        own = registered()[cell.job.suite, cell.job.function]
+        own = registered()[cell.job.suite, cell.job.function, cell.job.dim]
         return code.digest(code.names_at(own.module.__name__ if own.module else "", own.line))
     return ""
