@@ -4,7 +4,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 PYTHON ?= $(firstword $(wildcard $(BIN)/python) python3)
 ENV := .venv/.installed
 
-.PHONY: repro site test smoke lint bench lock
+.PHONY: repro site test smoke lint bench lock lowest
 
 repro: $(ENV) ## compute what is missing, replay a sample, and rebuild the reports
 	test -e .git || $(BIN)/dvc config --local core.no_scm true
@@ -35,6 +35,13 @@ lock: $(ENV) ## after a change to the dependencies in pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --extra pipeline --extra cluster --extra site --extra dev \
 		--universal --python-version 3.11 --only-binary :all: --no-binary antlr4-python3-runtime \
 		--no-header --no-annotate --quiet --output-file requirements.lock
+
+lowest: $(ENV) ## the pipeline and the tests of files, with the lowest versions that pyproject.toml allows
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --only-binary :all: \
+		--no-binary antlr4-python3-runtime --no-binary delab --editable ".[pipeline,cluster,dev]"
+	PATH="$(CURDIR)/build/lowest/bin:$$PATH" build/lowest/bin/python scripts/smoke.py
+	build/lowest/bin/python -m pytest tests/exchange tests/analysis tests/test_minimize.py
 
 # uv is much faster than pip, but ignores pip's configuration, so pip takes over if it fails.
 # A .venv that uv made has no pip at first.
