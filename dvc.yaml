@@ -10,7 +10,7 @@ stages:
   run:
     cmd: delab run
     always_changed: true
-    params: [seed, plugins, studies]
+    deps: [params.yaml] # as `params`, DVC would require the optional keys
     outs:
       - data/runs: &kept {cache: false, persist: true}
 
@@ -24,35 +24,33 @@ stages:
       - build/verified: &remade {cache: false} # a fresh clone lacks it, and so replays
 
   collect:
-    foreach: ${studies}
-    do:
-      cmd: delab collect ${key}
-      always_changed: true
-      deps: [data/runs]
-      outs:
-        - build/tidy/${key}.parquet: *remade
+    cmd: delab collect
+    always_changed: true
+    deps: [data/runs, notebooks]
+    outs:
+      - build/tidy: *kept
+      - data/inputs: *kept # for each study, hashes of its runs and of its notebook
 
   notebook:
     foreach: ${studies}
     do:
-      cmd: delab notebook ${key} && echo done > build/tidy/${key}.done
+      cmd: delab notebook ${key} && echo done > build/done/${key}
       deps:
-        - build/tidy/${key}.parquet
+        - data/inputs/${key}.txt
         - data/published
-        - notebooks
-        - src/delab/algorithms # for the ablations
         - src/delab/analysis
+        - src/delab/cautions.py
         - src/delab/compat
         - src/delab/replication
         - src/delab/reporting
       outs:
         - reports/${key}: *kept
-        - build/tidy/${key}.done: *remade # lets the summary wait for studies that it cannot name
+        - build/done/${key}: *remade # lets the summary wait for studies that it cannot name
 
   summary:
     cmd: delab summary
     always_changed: true
-    deps: [build/tidy]
+    deps: [build/done]
     outs:
       - reports/README.md: *kept
       - reports/scorecard.csv: *kept

@@ -119,10 +119,13 @@ def test_dvc_exp_run_computes_the_added_value_and_metrics_diff_shows_it(tmp_path
     shutil.copytree(fetch().parent, tmp_path / "data/cec")
     sweep = {"methods": ["acm-de/rand/1/bin"], "suites": ["cec2017"], "functions": [5]}
     sweep |= {"dims": [10], "max_evals": 3000, "grid": {"ft_init": [100, 30]}}
-    study = {"runs": 2, "experiments": {"thresholds_de": sweep}}
-    YAML().dump({"seed": 1, "plugins": [], "studies": {"own": study}}, tmp_path / "params.yaml")
+    study = {"runs": 2, "experiments": {"thresholds_de": sweep, 2: sweep | {"grid": {}}}}
+    YAML().dump({"studies": {"own": study}}, tmp_path / "params.yaml")
     shell("git init -q && git config user.name test && git config user.email test", tmp_path)
     shell("dvc repro && git add -A && git commit -qm first", tmp_path)
+    status = shell("dvc status", tmp_path)
+    assert re.findall(r"(?m)^(\S+):$", status) == ["data", "run", "collect", "summary"]
+    shell("git clone -q . build/clone && cd build/clone && dvc repro --dry", tmp_path)
 
     experiment, difference = (
         blocks("sh", "docs/tutorials/ablation.md")[-1].replace("acmde", "own").splitlines()

@@ -17,8 +17,7 @@ def repro(folder, notebook):
     def stage(name, command="true"):
         return {"cmd": f"{command} && echo {name} >> ran"}
 
-    stages = {name: stage(name) for name in ["data", "run", "verify"]}
-    stages["collect"] = {"foreach": ["a", "b"], "do": stage("collect-${item}")}
+    stages = {name: stage(name) for name in ["data", "run", "verify", "collect"]}
     stages["notebook"] = {"foreach": ["a", "b"], "do": stage("notebook-${item}", notebook)}
     stages |= {name: stage(name) for name in ["summary", "own"]}
     YAML().dump({"stages": stages}, folder / "dvc.yaml")
@@ -31,10 +30,10 @@ def repro(folder, notebook):
 
 
 def test_every_stage_runs_once_after_those_it_needs(tmp_path):
-    done, ran = repro(tmp_path, notebook="grep -q collect-${item} ran")
+    done, ran = repro(tmp_path, notebook="grep -q collect ran")
     assert done.returncode == 0, done.stdout + done.stderr
-    assert ran[:3] == ["data", "run", "verify"] and ran[-2:] == ["summary", "own"]
-    assert sorted(ran[3:-2]) == ["collect-a", "collect-b", "notebook-a", "notebook-b"]
+    assert ran[:4] == ["data", "run", "verify", "collect"] and ran[-2:] == ["summary", "own"]
+    assert sorted(ran[4:-2]) == ["notebook-a", "notebook-b"]
     assert len(YAML().load(tmp_path / "dvc.lock")["stages"]) == len(ran)
 
 

@@ -94,7 +94,7 @@ def make_parser() -> ArgumentParser:
         for option in options.split():
             command.add_argument(option, **_OPTIONS[option])
         if _SELECTORS in options:
-            count: Any = 1 if name in ("collect", "export") else "*"
+            count: Any = 1 if name == "export" else "*"
             command.add_argument("names", nargs=count, metavar="STUDY[/EXPERIMENT]")
         return command
 
@@ -114,7 +114,7 @@ def make_parser() -> ArgumentParser:
         "replay a sample of stored runs",
         f"{_SELECTORS} --workers --seconds --log",
     )
-    add("running.collect", "write a study's runs as one tidy table", f"{_SELECTORS} --output")
+    add("running.collect", "write each study's runs as one tidy table", f"{_SELECTORS} --output")
     equate = add(
         "keeping.equate", "keep stale runs if old and new code agree", "--store --workers --seconds"
     )

@@ -7,11 +7,16 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
+from delab.cautions import cautions
 from delab.cli.common import FAILED, INTERRUPTED, OUT_OF_TIME, conclude, open_project
 from delab.errors import DelabError
 from delab.execution.pool import LocalPool, cores
 from delab.execution.runner import Progress, check_hours, check_starts, compute, fetch_data
 from delab.execution.timing import time_trials
+from delab.problems import SUITES
+from delab.reporting.inputs import write_inputs
+from delab.store.cell import Cell
+from delab.store.tidy import as_frame, tidy_table
 from delab.studies import loading
 from delab.studies.plan import Backlog, duration, find_backlog
 from delab.studies.project import Project
@@ -72,7 +77,18 @@ def run(args: Namespace) -> int:
             if args.scheduler:
                 pool.prepare(project, needed)
             progress = compute(project, work, pool, time_left)
-    return conclude(*_summary(work, progress), args.log)
+    lines, code = _summary(work, progress)
+    return conclude([*lines, *_cautions(project, cells)], code, args.log)
+
+
+def _cautions(project: Project, cells: list[Cell]) -> list[str]:
+    """Only a user's own methods and problems can give cause for any."""
+    own = [cell for cell in cells if cell.job.suite not in SUITES or ":" in cell.method]
+    if not own:
+        return []
+    runs = as_frame(tidy_table(own, project.index(), None))
+    found = (cautions(part) for _, part in runs[~runs["stale"]].groupby("max_evals"))
+    return [f"Warning: {text}" for texts in found for text in texts]
 
 
 def _check_hours(args: Namespace, project: Project, seconds: float) -> None:
@@ -99,6 +115,12 @@ def _summary(work: Backlog, progress: Progress) -> tuple[list[str], int]:
 
 def collect(args: Namespace) -> int:
     project, scope = open_project(args)
-    count, file = loading.collect(project, scope, args.output)
-    print(f"Wrote {count:,} runs to {file}")
+    names, index = scope.names or list(project.params.studies), project.index()
+    if args.output and len(names) > 1:
+        raise DelabError("--output takes the runs of one study; name it")
+    for name in names:
+        count, file = loading.collect(project, replace(scope, names=(name,)), args.output, index)
+        print(f"Wrote {count:,} runs to {file}")
+    if not scope.names and not args.output:  # as the pipeline calls it
+        write_inputs(project)
     return 0

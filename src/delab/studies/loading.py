@@ -96,11 +96,14 @@ def _state(project: Project, file: Path, read: list[str]) -> str:
     )
 
 
-def collect(project: Project, scope: Scope, output: Path | None) -> tuple[int, Path]:
+def collect(
+    project: Project, scope: Scope, output: Path | None, index: RunIndex | None = None
+) -> tuple[int, Path]:
     """Write a study's tidy file. Returns its number of runs, and its place."""
     study = scope.names[0].partition("/")[0]
     usual = tidy_file(project.root, study)
-    table, file = current_table(project, scope, index := project.index()), output or usual
+    index = index or project.index()
+    table, file = current_table(project, scope, index), output or usual
     write_tidy(table, file)
     if file.resolve() == usual.resolve():
         read = sorted(index.files_read)

@@ -1,6 +1,7 @@
 """params.yaml as records. docs/studies.md explains each key."""
 
 import math
+import os
 import re
 from dataclasses import dataclass, field
 from functools import partial
@@ -175,6 +176,9 @@ def _study(value: Any) -> StudyPlan:
 
 def _studies(value: Any) -> dict[str, StudyPlan]:
     studies = _named(value, _study)
+    for key in value if "DVC_STAGE" in os.environ and studies else ():
+        if not isinstance(key, str):
+            raise DelabError(f'DVC would leave out the study {key}; write its name as "{key}"')
     for name in studies:
         if name.lower() == "summary":
             raise DelabError(f"{name!r} cannot be a study's name: reports/summary is taken")
