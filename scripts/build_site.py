@@ -30,7 +30,7 @@ def slug(heading: str) -> str:
 def title_of(item: str) -> str:
     kind, _, rest = item.removesuffix(BESIDE).replace("_", " ").partition(" ")
     title = f"{kind.capitalize()} {rest}" if rest[:1].isdigit() else f"{kind.capitalize()} “{rest}”"
-    return markdown(title + " beside the paper" * item.endswith(BESIDE))
+    return markdown(f"{title} beside the paper" if item.endswith(BESIDE) else title)
 
 
 def downloads(text: str) -> str:
@@ -78,6 +78,7 @@ class Report:
         files = sorted([*self.folder.glob("*.md"), *self.folder.glob("*.png")])
         self.captions = {file.stem: "" for file in files} | captions
         self.items = sorted(self.captions, key=lambda item: re.sub(r"\d+", padded, item))
+        self.listed = [item for item in self.items if not item.endswith(BESIDE)]
 
     def is_figure(self, item: str) -> bool:
         return (self.folder / f"{item}.png").exists()
@@ -91,15 +92,35 @@ class Report:
             title = nbformat.v4.new_markdown_cell(f"# {self.title}: {heading}")
             self.write_notebook(slug(heading), [title, *cells])
         contents = [f"{heading} <{slug(heading)}>" for heading, _ in parts]
-        lines = ["## Contents", "```{toctree}", ":maxdepth: 1", *contents, "```"] * bool(parts)
-        lines += ["## Tables and figures", *map(self.entry, self.items)]
+        lines = ["## Contents", "```{toctree}", ":maxdepth: 1", *contents, "```"] if parts else []
+        lines += ["## Tables and figures", *map(self.entry, self.listed)]
         self.write_notebook(self.name, [*overview, nbformat.v4.new_markdown_cell("\n".join(lines))])
 
+    def about(self, item: str) -> str:
+        """The first sentence of its caption."""
+        return markdown(re.split(r"(?<=[a-zD)]\.) (?=[A-Z])", self.captions[item])[0])
+
     def entry(self, item: str) -> str:
-        if item.endswith(BESIDE):
-            return f"  [Beside the paper]({item}.md)."
-        about = re.split(r"(?<=[a-zD)]\.) (?=[A-Z])", self.captions[item])[0]
-        return f"- [{title_of(item)}]({item}.md). {markdown(about)}"
+        beside = f" [Beside the paper]({item}{BESIDE}.md)." if item + BESIDE in self.items else ""
+        return f"- [{title_of(item)}]({item}.md). {self.about(item)}{beside}"
+
+    def related(self, item: str) -> list[str]:
+        """Links to an item's comparison with the paper, its neighbours and its other target."""
+        own = item.removesuffix(BESIDE)
+        twin = own if item != own else own + BESIDE
+        links = [f"[{title_of(twin)}]({twin}.md)"] if twin in self.items else []
+        at = self.listed.index(own)
+        links += [f"[← {title_of(other)}]({other}.md)" for other in self.listed[:at][-1:]]
+        links += [f"[{title_of(other)} →]({other}.md)" for other in self.listed[at + 1 :][:1]]
+        if found := re.fullmatch(r"(table|figure)_success(?:_(\w+))?", item):
+            kind, study = found[1], found[2] if self.name == "summary" else self.name
+            other, text = f"summary/{kind}_success_{study}.png", "At each suite's own target"
+            if self.name == "summary":
+                other, text = f"{study}/{kind}_success.png", "At the study's own target"
+            page = Path(other).with_suffix(".md")
+            if (ROOT / "reports" / (other if kind == "figure" else page)).exists():
+                links.append(f"[{text}](../{page})")
+        return links
 
     def write_item(self, item: str) -> None:
         page = self.folder / f"{item}.md"
@@ -112,13 +133,14 @@ class Report:
             body = page.read_text("utf-8")
         kinds = {"csv": "CSV", "tex": "LaTeX", "pdf": "PDF", "png": "PNG"}
         links = [f"[{self.title}]({self.name}.ipynb)"]
-        links += [
-            f"[{kind}](path:{item}.{suffix})"
-            for suffix, kind in kinds.items()
-            if page.with_suffix(f".{suffix}").exists()
-        ]
-        head = f"---\norphan: true\n---\n# {self.title}: {title_of(item)}"
-        page.write_text(f"{head}\n\n{' · '.join(links)}\n\n{body}\n", "utf-8")
+        for suffix, kind in kinds.items():
+            if (file := page.with_suffix(f".{suffix}")).exists():
+                download = file.with_name(f"{self.name}_{file.name}")  # every study has a table_1
+                shutil.copy(file, download)
+                links.append(f"[{kind}](path:{download.name})")
+        head = f"---\norphan: true\n---\n# {self.title} {title_of(item)}"  # as one searches for it
+        parts = [head, " · ".join(links), " · ".join(self.related(item)), body]
+        page.write_text("\n\n".join(parts) + "\n", "utf-8")
 
     def write_notebook(self, name: str, cells: list) -> None:
         for cell in cells:
@@ -140,7 +162,8 @@ class Report:
     def gallery(self) -> list[str]:
         place = f"reports/{self.name}"
         lines = [
-            f"- [![]({place}/{item}.small.png){title_of(item)}]({place}/{item}.md)"
+            f"- [![]({place}/{item}.small.png){title_of(item)}]({place}/{item}.md). "
+            + self.about(item)
             for item in filter(self.is_figure, self.items)
         ]
         return [f"## {self.title}", "```{container} gallery", *lines, "```"] if lines else []
@@ -160,11 +183,12 @@ def has_content(cells: list) -> bool:
 
 def front_page(reports: list[Report]) -> str:
     page = (ROOT / "docs/site/index.md").read_text("utf-8")
-    headline = re.search(r"(?m)^\*\*(.*?)\*\*(.*)", (ROOT / "reports/README.md").read_text("utf-8"))
+    # From its headline to its figure, with links that start in reports/.
+    found = re.search(r"(?ms)^\*\*.*?^!\[.*?$", (ROOT / "reports/README.md").read_text("utf-8"))
+    page = page.replace("VERDICTS", found[0].replace("](", "](reports/") if found else "")
     paths = {report.title: f"reports/{report.name}/{report.name}" for report in reports}
     others = [f"[{title}]({path}.ipynb)" for title, path in paths.items() if path not in page]
-    page = page.replace("**HEADLINE**", headline[0] if headline else "")
-    page = page.replace("OTHER_STUDIES", f"Further studies: {', '.join(others)}." * bool(others))
+    page = page.replace("OTHER_STUDIES", f"Further studies: {', '.join(others)}." if others else "")
     return page.replace("STUDIES", "\n".join(f"{title} <{path}>" for title, path in paths.items()))
 
 

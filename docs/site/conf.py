@@ -2,6 +2,7 @@
 
 import re
 from importlib import metadata
+from itertools import cycle
 
 from docutils import nodes
 from latex2mathml.converter import convert
@@ -24,11 +25,13 @@ autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "bysource"
 python_use_unqualified_type_names = True
 autodoc_preserve_defaults = True
+autodoc_typehints = "none"  # expanded, they bury the arguments
 bibtex_bibfiles = ["../references.bib"]
 bibtex_default_style, bibtex_reference_style = "plain", "author_year"
 
 html_theme, html_title = "furo", "delab"
 html_static_path, html_css_files = ["static"], ["style.css"]
+html_js_files = ["search.js"]
 html_show_copyright = html_copy_source = html_show_sourcelink = False
 html_math_renderer = "mathml"  # browsers typeset it themselves, so no script is downloaded
 
@@ -53,13 +56,23 @@ def whole_numbers(app, page, template, context, doctree):
         )
 
 
-def short_types(app, what, name, obj, options, *signature):
-    """NumPy's aliases expand to ndarray[tuple[Any, ...], dtype[float64]]."""
-    array = re.compile(r"[~\w.]*ndarray\[tuple\[.*?\], [~\w.]*dtype\[(?:[~\w]+\.)*(\w+)\]\]")
-    return tuple(part and array.sub(r"NDArray[\1]", part) for part in signature)
+def classify_tables(app, page, template, context, doctree):
+    """For style.css: tables of verdicts are prose, and those by class have their names second."""
+
+    def classify(table):
+        html = table[0]
+        headings = re.findall(r"<th[^>]*><p>(.*?)</p>", html)
+        if page == "index" or "Do we get its numbers?" in headings:
+            headings = cycle(headings)
+            html = re.sub("<td", lambda _: f'<td data-heading="{next(headings)}"', html)
+            return html.replace('class="', 'class="prose ', 1)
+        return html.replace('class="', 'class="by-class ', 1) if headings[:1] == ["Class"] else html
+
+    if "body" in context:
+        context["body"] = re.sub(r"(?s)<table class=.*?</table>", classify, context["body"])
 
 
 def setup(app):
-    app.connect("autodoc-process-signature", short_types)
+    app.connect("html-page-context", classify_tables)
     app.connect("html-page-context", whole_numbers)
     app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
