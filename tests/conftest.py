@@ -27,3 +27,25 @@ def full_study():
         return study
 
     return run
+
+
+@pytest.fixture(scope="session")
+def tells_the_summarys_verdict():
+    """Asserts that a paper's notebook opens with its rows of papers.csv and claims.csv."""
+    import pandas as pd
+
+    from delab.replication.assessment import NAMES
+
+    def check(study):
+        folder, told = Path(__file__).parents[1] / "reports/summary", study.conclusion()
+        assert "Left out" not in told
+        n = pd.read_csv(folder / "papers.csv", index_col="paper").loc[study.name]
+        share = f"{n['replicated'] / n['differences']:.1%} of {n['differences']:.0f} differences"
+        assert f"{share} replicate, against a ceiling of {n['ceiling']:.0%}" in told
+        claims, columns = pd.read_csv(folder / "claims.csv"), ["rival", "wins", "losses", "verdict"]
+        claims = claims[claims["paper"] == NAMES[study.name]]
+        assert study.assessment().claims[columns].values.tolist() == claims[columns].values.tolist()
+        for claim in claims.query("verdict != 'confirmed'").itertuples():
+            assert f"{claim.wins} to {claim.losses})" in told
+
+    return check

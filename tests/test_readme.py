@@ -1,12 +1,26 @@
-"""The README's findings, held to the committed reports."""
+"""The findings of the README and the summary, held to the committed reports."""
 
+import json
+import re
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from delab.replication.assessment import NAMES
+
 ROOT = Path(__file__).parents[1]
-README = " ".join((ROOT / "README.md").read_text("utf-8").split())
+
+
+def shown(notebook):
+    outputs = (o for c in json.loads(notebook.read_bytes())["cells"] for o in c.get("outputs", []))
+    return " ".join("".join(each.get("data", {}).get("text/markdown", "")) for each in outputs)
+
+
+PAGES = {name: (ROOT / name).read_text("utf-8") for name in ["README.md", "reports/README.md"]}
+PAGES["summary"] = shown(ROOT / "reports/summary/summary.ipynb")
+PAGES = {name: " ".join(text.split()) for name, text in PAGES.items()}
+README = PAGES["README.md"]
 
 
 def summary(name):
@@ -14,45 +28,48 @@ def summary(name):
 
 
 def test_the_headline():
-    n = summary("differences")["outcome"].value_counts()
-    assert (
-        f"Of the {n.sum():,} differences that the papers show, {n['replicated']:,} replicate "
-        f"({n['replicated'] / n.sum():.1%}) and {n['reversed']} are reversed"
-    ) in README
-    columns = summary("columns")
-    agree, cells, controls = columns[["agree", "cells", "control_cells"]].sum()
-    control = (columns["control"] * columns["control_cells"]).sum() / controls
-    assert f"{agree / cells:.1%} of {cells:,}" in README and f"with {control:.0%}" in README
-
-
-def test_the_count_of_claims():
+    n, metrics = summary("papers").sum(), json.loads((ROOT / "reports/metrics.json").read_bytes())
+    assert n["differences"] == len(summary("differences"))
+    headline = (
+        f"Of the {n['differences']:,} differences that the papers show, {n['replicated']:,} "
+        f"replicate ({n['replicated'] / n['differences']:.1%}, against a ceiling of "
+        f"{metrics['all']['ceiling']:.0%}) and {n['reversed']} are reversed"
+    )
+    assert all(headline in page for page in PAGES.values())
     verdicts = summary("claims")["verdict"]
-    assert f"{sum(verdicts == 'confirmed')} of {len(verdicts)} are confirmed" in README
+    assert f"{sum(verdicts == 'confirmed')} of {len(verdicts)} comparisons" in README
     assert set(verdicts) == {"confirmed", "inconclusive"}
 
 
-@pytest.mark.parametrize(
-    ("paper", "rival", "words"),
-    [
-        ("CPI-DE", "JADE", "against JADE"),
-        ("CPI-DE", "SPI-JADE", "covariance helps"),
-        ("CoBiDE", "JADE", "trails JADE"),
-        ("EDEV", "JADE", "over JADE"),
-        ("EDEV", "MPEDE", "and MPEDE"),
-        ("DEEP", "DE/rand/1/bin", "improves DE/rand/1"),
-        ("DEEP", "JADE", "or JADE"),
-    ],
-)
-def test_the_scores_of_inconclusive_claims(paper, rival, words):
-    claim = summary("claims").query("paper == @paper and rival == @rival").iloc[0]
-    assert f"{words} ({claim['wins']} to {claim['losses']})" in README
-    assert claim["verdict"] == "inconclusive"
+@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("paper", NAMES)
+def test_each_verdict_is_that_of_the_two_files(page, paper):
+    """The site's front page is made from reports/README.md."""
+    row = re.search(rf"\| \[{NAMES[paper]}\][^|]*\|([^|]*)\|([^|]*)\|", PAGES[page])
+    n = summary("papers").set_index("paper").loc[paper]
+    share = n["replicated"] / n["differences"]
+    assert ("**Yes.**" if n["ceiling"] - share <= 0.02 else "**Mostly.**") in row[1]
+    numbers = [f"{share:.1%}", f"{n['differences']:.0f}", f"{n['ceiling']:.0%}"]
+    assert re.findall(r"\d[\d.]*%|\d+", row[1]) == [*numbers, f"{n['reversed']:.0f}"]
+
+    claims, words = summary("claims").query("paper == @NAMES[@paper]"), row[2].replace("; ", ") (")
+    unsure = claims.query("verdict == 'inconclusive'")
+    unsure = {f"{each.rival} ({each.wins} to {each.losses})" for each in unsure.itertuples()}
+    scored = re.findall(r"\S+ (?:\(reconstruction\) )?\(\d+ to \d+\)", words)
+    assert scored and set(scored) <= unsure
+    held = claims.query("verdict == 'confirmed'")
+    if paper == "acmde":
+        counts = held.groupby("claim", sort=False).size()[:4]
+        assert re.findall(r"(\d+) of 12", words) == list(map(str, counts))
+    else:
+        beaten = re.search(r"(?:improves|beats) (.*?)\. ", words)[1]
+        assert set(re.split(", | and ", beaten)) <= set(held["rival"])
 
 
-def test_the_scores_against_the_champions():
-    points = pd.read_csv(ROOT / "reports/baselines/table_score.csv", index_col="Algorithm")["score"]
-    assert f"L-SRTDE has {points['L-SRTDE']:.1f} points and L-SHADE {points.iloc[2]:.1f}" in README
-    assert f"the best proposal, {points.index[3]}, has {points.iloc[3]:.1f}" in README
+def test_the_shares_beside_the_headline():
+    for share in ["85.7%", "87.8%"]:
+        assert share in README and share in PAGES["summary"]
+    assert "and 26 are reversed" in README and "and 26 are reversed" in PAGES["summary"]
 
 
 def test_the_best_form_of_an_idea():
@@ -61,8 +78,6 @@ def test_the_best_form_of_an_idea():
 
     tried = pd.concat([table("effects"), table("ranking")])
     host, _ = table("confirmation").itertuples()
-    champion = table("confirmation_classes").query("rival == 'l-srtde' and kind == 'all'")
     assert f"The best of {tried['algorithm'].nunique()} forms" in README
-    duels = f"wins {host.a:.0%} of its duels with jSO (p = {host.p_holm:.2g})"
-    assert f"{duels} and {champion['a'].mean():.0%} with L-SRTDE" in README
+    assert f"no better than jSO (p = {host.p_holm:.2g})" in README
     assert host.algorithm.startswith("jso+ep[alpha_max=0,") and host.outcome != "better"

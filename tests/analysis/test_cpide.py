@@ -67,3 +67,7 @@ def test_cpi_solves_more_but_is_slower_on_the_separable_rastrigin_function(study
     rastrigin = rates.query("benchmark == 'CEC2013, 30-D' and function == 'F11'")
     cost = rastrigin.set_index("algorithm")["expected_evals"]
     assert all(cost[f"cpi-{host}"] > cost[host] for host in HOSTS[2:])
+
+
+def test_the_verdict_is_the_summarys(study, tells_the_summarys_verdict):
+    tells_the_summarys_verdict(study)

@@ -95,7 +95,14 @@ def test_a_claim(counts, p, verdict):
     assert (found["low"] > 0.5) == (verdict == "confirmed")
 
 
-def test_a_headline_stands_by_its_weakest_part():
-    parts = [(20, 0, 0), (6, 0, 0), (5, 0, 0), (1, 0, 5), (0, 0, 0), (0, 0, 6)]
-    tests = pd.DataFrame(votes(*counts) for counts in parts)
-    assert [evidence.weakest(tests[: n + 1]).name for n in range(len(parts))] == [0, 1, 2, 3, 4, 5]
+def test_the_ceiling_is_what_a_simulation_gives():
+    rng = np.random.default_rng(1)
+    gap, se = np.array([0, 1, -2, 3, -6, 0.05, 4, 0]), np.array([1, 1, 1, 2, 1, 0, 0, 0])
+    leads = pd.DataFrame(
+        {"gap": gap, "se": se, "unit": 0.1, "statistic": "error", "compared": True}
+    )
+    theirs, ours = rng.normal(gap, se, (2, 200_000, len(gap)))
+    shown = abs(theirs) - 0.1 > 2 * se
+    replicated = shown & (abs(ours) > 2 * se) & (np.sign(ours) == np.sign(theirs))
+    assert evidence.ceiling(leads) == pytest.approx(replicated.sum() / shown.sum(), abs=0.002)
+    assert np.isnan(evidence.ceiling(leads.assign(compared=False)))

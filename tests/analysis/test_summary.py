@@ -9,7 +9,7 @@ import pytest
 from delab.analysis import tables
 from delab.analysis.figures import Plot
 from delab.places import OUTPUT_VARIABLE, InProcess
-from delab.replication import published
+from delab.replication import evidence, published
 from delab.reporting.sources import read_cells
 from delab.reporting.tagged import in_process
 
@@ -63,7 +63,10 @@ def test_planted_claims_and_readings(project, synthetic, run_cells, monkeypatch)
     assert list(claims.index) == ["jade", "jde", "sade", "code"]
     assert list(claims["verdict"]) == ["contradicted", "confirmed", "inconclusive", "no data"]
     assert list(claims["marks_wins"]) == [25, 25, 0, 0]
-    assert pd.read_csv(folder / "table_claims.csv")["Verdict"][0] == "contradicted (provisional)"
+    assert pd.read_csv(folder / "table_claims.csv")["Verdict"][0] == (
+        "1 contradicted (provisional), 1 confirmed (provisional), "
+        "1 inconclusive (provisional), 1 not run"
+    )
     outcomes = set(pd.read_csv(folder / "differences.csv")["outcome"])
     assert outcomes == {"replicated", "reversed", "not run"}
     readings = pd.read_csv(folder / "table_readings.csv")
@@ -78,7 +81,7 @@ def test_the_words_of_the_findings(tmp_path, monkeypatch):
             if "table_readings" in cell.tags:
                 break
             cell.run(names)
-            if not names.get("is_full", True):
+            if "summary" in names and not names["summary"].is_full:
                 pytest.skip("the prose describes the full protocol")
     found, cells, claims = names["differences"], names["compared"], names["claims"]
     replicated = found["outcome"] == "replicated"
@@ -92,7 +95,9 @@ def test_the_words_of_the_findings(tmp_path, monkeypatch):
     }
     for dim, fitting in {50: {"rank-jde", "sinde"}, 100: {"mpede", "edev"}}.items():
         assert set(agrees[dim].index[agrees[dim] > 0.5]) == fitting
-    confirmed = [(rows["verdict"] == "confirmed").mean() for rows in (claims, names["wholes"])]
-    assert confirmed[0] > 0.5 and confirmed[1] < 1 / 3
-    unsure = claims.query("verdict == 'inconclusive' and paper != 'ACM-DE' and published_p > 0")
+    flagged = evidence.differences(names["with_the_flagged_columns"]())["outcome"]
+    assert (flagged == "replicated").mean() < replicated.mean()
+    weak = pd.read_csv(tmp_path / "summary/table_weak_columns.csv")
+    assert {"cpi-sade", "de/best/2/bin", "dcma-ea", "sade", "epsde", "code"} <= {*weak["Algorithm"]}
+    unsure = claims.query("verdict == 'inconclusive' and paper != 'acmde' and published_p > 0")
     assert (unsure["published_verdict"] == "inconclusive").mean() > 0.5

@@ -65,3 +65,9 @@ def test_an_added_threshold_gets_a_column_and_meets_the_papers(study):
     column = item.data.query("label == 'ft_init=250'")
     assert set(column["reference"]) == {"acm-de/rand/1/bin[ft_init=100]"}
     assert set(column["mark"]) == {"better"}
+
+
+def test_the_verdict_is_the_summarys(notebook, study, tells_the_summarys_verdict):
+    for number in range(1, 9):
+        notebook.item(f"table_{number}")
+    tells_the_summarys_verdict(study)

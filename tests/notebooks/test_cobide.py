@@ -96,3 +96,7 @@ def test_figure_4_has_the_papers_axes_and_they_hold_every_curve(study):
 def test_figure_5_frames_the_recommended_points(study):
     frames = [p.get_bbox().bounds for ax in study.items["figure_5"].figure.axes for p in ax.patches]
     assert frames == [(2, 3, 6, 5)] * 7  # pb from 0.2 to 0.7, ps from 0.3 to 0.7
+
+
+def test_the_verdict_is_the_summarys(study, tells_the_summarys_verdict):
+    tells_the_summarys_verdict(study)

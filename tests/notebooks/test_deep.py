@@ -68,3 +68,8 @@ def test_the_path_vector_helps_from_a_far_start(cells):
     without = cells("alpha_max").query("label == 'alpha_max=0'").set_index("function")["mark"]
     assert list(without.index[without == "worse"]) == ["F4", "F6", "F10"]
     assert without["F1"] == "same"
+
+
+def test_the_verdict_is_the_summarys(notebook, cells, tells_the_summarys_verdict):
+    cells(2, 3, 4, 5, 7)
+    tells_the_summarys_verdict(notebook.study)

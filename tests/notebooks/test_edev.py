@@ -70,3 +70,7 @@ def test_each_column_finds_the_dimension_planted_in_it(study, budget, expected):
     fits = Notebook("edev", PARAMS, table=table).item("table_4_fits").data
     assert list(fits["Fits"]) == expected
     assert list(fits["Median factor, 50-D"]) == [1, 2]
+
+
+def test_the_verdict_is_the_summarys(study, tells_the_summarys_verdict):
+    tells_the_summarys_verdict(study)

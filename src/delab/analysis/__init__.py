@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from delab import places as places
+from delab import places
 from delab.analysis import plots, stats, tables
 from delab.analysis.saving import save, say, show
 from delab.analysis.success import success_curves, success_table
@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from delab.replication import published
     from delab.reporting.cells import Notebook
     from delab.reporting.study import Study
+    from delab.reporting.summary import Summary
 
 __all__ = [
-    "NoRuns", "Notebook", "Protocol", "Study", "at_option", "labelled_by_options", "plots",
-    "published", "save", "say", "show", "stats", "success_curves", "success_table", "tables",
+    "NoRuns", "Notebook", "Protocol", "Study", "Summary", "at_option", "labelled_by_options",
+    "places", "plots", "published", "save", "say", "show", "stats", "success_curves",
+    "success_table", "tables",
 ]  # fmt: skip
 
 # Modules of earlier releases, such as delab.analysis.report, are forwards that live together.
@@ -28,6 +30,6 @@ def __getattr__(name: str) -> Any:
     """Notebooks find these here. They are built on this package, so it cannot import them first."""
     if name == "published":
         return import_module("delab.replication.published")
-    if home := {"Notebook": "cells", "Study": "study"}.get(name):
+    if home := {"Notebook": "cells", "Study": "study", "Summary": "summary"}.get(name):
         return getattr(import_module(f"delab.reporting.{home}"), name)
     raise AttributeError(f"module 'delab.analysis' has no attribute {name!r}")

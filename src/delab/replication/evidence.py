@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from delab.analysis.stats import ALPHA, ZERO, exact
 from delab.replication.published import COMPARED, KEY, agrees, allowance, printed_numbers
@@ -86,6 +87,24 @@ def differences(leads: pd.DataFrame) -> pd.DataFrame:
     return shown.drop(columns="compared").assign(outcome=outcome)
 
 
+def ceiling(leads: pd.DataFrame) -> float:
+    """The share of differences that would replicate if our program were the authors' own.
+
+    Our gap and its SE stand for the truth, and the paper's gap and ours are independent normal
+    draws from them. This is the value that a simulation of such draws converges to.
+    """
+    pairs = leads[leads["statistic"].isin(["error", "value"]) & leads["compared"]]
+    gap, se, unit = (pairs[name].to_numpy(float) for name in ["gap", "se", "unit"])
+
+    def chance_to_exceed(threshold: np.ndarray) -> np.ndarray:
+        """In either direction."""
+        margin = np.array([gap, -gap]) - threshold
+        return np.where(se > 0, ndtr(margin / np.where(se > 0, se, 1)), margin > 0)
+
+    shown, seen = chance_to_exceed(unit + 2 * se), chance_to_exceed(2 * se)
+    return float((shown * seen).sum() / shown.sum()) if shown.any() else np.nan
+
+
 def across_functions(rows: pd.DataFrame, lead: str = "lead") -> dict[str, Any]:
     """The sign test of a claim that `lead` is positive. A function votes once, by its rows' sum.
 
@@ -99,13 +118,3 @@ def across_functions(rows: pd.DataFrame, lead: str = "lead") -> dict[str, Any]:
         **dict(zip(["effect", "low", "high"], exact.win_share(votes), strict=True)),
         **({"p": p, "verdict": verdict} if len(votes) else {"p": np.nan, "verdict": "no data"}),
     }
-
-
-def weakest(tests: pd.DataFrame, prefix: str = "") -> pd.Series:
-    """Of several `across_functions`, the least favourable: a claim that all hold stands by it.
-
-    That is the intersection-union test. A part without data decides unless another is contradicted.
-    """
-    p, lead = tests[f"{prefix}p"], tests[f"{prefix}wins"] - tests[f"{prefix}losses"]
-    support = (-np.log(p) * np.sign(lead)).fillna(np.log(ALPHA))
-    return tests.iloc[int(np.argmin(support))]

@@ -19,6 +19,7 @@ from delab.cautions import cautions
 from delab.errors import DelabError
 from delab.places import IN_PROCESS, InProcess, output_folder, params_file
 from delab.replication import published
+from delab.replication.assessment import Assessment
 from delab.reporting.sources import generic_notebooks
 from delab.reporting.tagged import TaggedCells
 
@@ -147,6 +148,15 @@ class Study:
         every = pd.concat([*scored, published.score(cells, None)])
         return every[~every.index.duplicated()].sort_index().infer_objects()
 
+    def assessment(self) -> Assessment:
+        """The paper's differences and claims, judged by the tables saved so far."""
+
+        def results(_: str, table: str) -> pd.DataFrame:
+            item = self.items.get(f"table_{table}")
+            return item.data if isinstance(item, Table) else pd.DataFrame()
+
+        return Assessment(self.scorecard(), self.root, results, [self.name])
+
     def tallies(self) -> pd.DataFrame:
         """The tallies of the tables saved so far beside the published ones, by `table` name."""
         parts = [self._tallies(name) for name in self.items if name not in self._saved_generic]
@@ -184,9 +194,15 @@ class Study:
         self._verdict = prose, say("*The last cell fills this in.*", place=True)
 
     def conclusion(self) -> str:
-        """The verdict, as Markdown. Short of the protocol, only how many cells agree."""
+        """The verdict, as Markdown. Short of the protocol, only how many cells agree.
+
+        That of a paper with claims in claims.csv begins with its `assessment`.
+        """
         if self._verdict and self.is_full:
-            return self._told(self._verdict[0])
+            assessed = (
+                [self.assessment().verdict(self.name)] if len(self.published("claims")) else []
+            )
+            return "\n\n".join([*assessed, self._told(self._verdict[0])])
         scores = self.scorecard()
         return f"{self.scale()} {published.agreement(scores) if len(scores) else ''}".strip()
 
