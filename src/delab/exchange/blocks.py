@@ -43,6 +43,7 @@ class Block:
     columns: Axis = field(default_factory=Axis)
     titles: list[str] = field(default_factory=list)
     values: bool = False  # its header speaks of function values
+    unlike: list[str] = field(default_factory=list)  # labels of columns that are no series of runs
 
 
 def summary(labels: list[str]) -> NoResults:
@@ -200,3 +201,6 @@ def _take_header(block: Block, labels: list[str]) -> None:
             "say what they are with the option columns"
         )
     block.numbers, block.columns = block.numbers[:, kept], _axis(labels)
+    quantiles = all(re.fullmatch(r"(?i)[qp]\d\d", label) for label in labels)
+    if quantiles or len({re.sub(r"\d+", "", label) for label in labels if label}) > 1:
+        block.unlike = labels

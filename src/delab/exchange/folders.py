@@ -12,10 +12,11 @@ from pathlib import Path
 from delab.errors import DelabError
 from delab.exchange import names
 from delab.exchange.blocks import read_block
+from delab.exchange.headers import find_header
 from delab.exchange.layouts import FINALS, Member, runs_of
 from delab.exchange.records import NoNumbers, NoResults, Options, Run, Stated
 from delab.exchange.sheets import MAX_BYTES, SUFFIXES, Sheet, sheets_of, widest
-from delab.exchange.tables import find_header, read_table
+from delab.exchange.tables import read_table
 from delab.exchange.words import with_titles
 
 MAX_FILES = 20_000  # 30 functions, 51 runs and 4 dimensions are 6,120

@@ -138,6 +138,9 @@ def _check_runs(members: list[Member], layout: str, chosen: list[Records]) -> No
     """Refuse what fits a layout, but may well be a summary or a curve."""
     source, stated, block = members[0]
     remedy = f"If it holds runs, give the option layout as '{layout}'"
+    if block.unlike and len(block.unlike) == len(chosen[0].errors):
+        labels = ", ".join(block.unlike[:6])
+        raise NoResults(f"{source}: its columns {labels} do not seem to be runs. {remedy}")
     if "run" in (block.rows.meaning, block.columns.meaning):
         return
     if stated.averages and min(block.numbers.shape) == 1:

@@ -25,9 +25,15 @@ class _Slot(NamedTuple):
         return len(set(self.values)) > 1
 
 
+def _plainer(name: str) -> str:
+    """In lower case, without the number of a copy or a date, and with 5k as 5000."""
+    name = re.sub(r" ?\(\d+\)|(?<![a-z\d])20\d\d-\d\d-\d\d", "", name.lower())
+    return re.sub(r"(?<![a-z\d.])(\d+)k(?![a-z\d])", r"\g<1>000", name)
+
+
 def _cleaned(name: str, options: Options) -> str:
-    """In lower case, with a named function as F and its place in the suite."""
-    name = re.sub(r" ?\(\d+\)", "", name.lower())  # a copy
+    """With a named function as F and its place in the suite."""
+    name = _plainer(name)
     named = [(key, n) for n, key in enumerate(options.functions) if not key.isdigit()]
     for key, n in sorted(named, key=lambda each: -len(each[0])):
         found = list(re.finditer(rf"(?<![a-z\d]){re.escape(key)}(?![a-z\d])", name))
@@ -180,7 +186,7 @@ def of_functions(names: list[str], shown: str, options: Options) -> list[Stated]
 
 def of_tables(names: list[str], dim_inside: bool, options: Options) -> list[Stated]:
     """For names of one pattern, whose files name their functions inside."""
-    slots = _slots([name.lower() for name in names], loose=True)
+    slots = _slots([re.sub(r"[ _](?=runs)", "", _plainer(name)) for name in names], loose=True)
     fields = {slot.role: slot for slot in slots if slot.role not in ("", "letter", "other")}
     fields.pop("function", None)
     bare = [
@@ -212,4 +218,6 @@ def is_part(folder: str, options: Options) -> bool:
     """Whether a folder's name makes it part of the set around it, such as D30, F1 or run2."""
     roles = {role for role, _ in _numbers(_cleaned(folder, options), loose=True)}
     named = options.algorithm is not None and plain(folder) == plain(options.algorithm)
-    return named or bool(roles & {*_FIELDS}) or bool(re.fullmatch(r"(.*[ _-])?\d{1,3}", folder))
+    ending = re.fullmatch(r"(.*[ _-])?(\d{1,3})", folder)
+    numbered = ending and (not ending[1] or int(ending[2]) in options.dims)
+    return bool(named or numbered or roles & {*_FIELDS})

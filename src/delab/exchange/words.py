@@ -62,7 +62,7 @@ def is_summary_row(line: str) -> bool:
 
 def meaning(header: str) -> tuple[int, str]:
     """How unusual a header is, from 0, and its meaning, or "" if it has none."""
-    word = plain(re.sub(r"(?<=\w)\s*[(\[](?!x\))[^)\]]*[)\]]$", "", header))  # less its unit
+    word = plain(re.sub(r"(?<=\w)\s*[(\[](?!x\)|log|ln)[^)\]]*[)\]]$", "", header))  # less its unit
     found = ((tier, name) for tier, name, pattern in _PATTERNS if word and pattern.fullmatch(word))
     return next(found, (2, ""))
 
@@ -90,7 +90,7 @@ def _only(known: int | None, matches: list[tuple[str, str]], noun: str) -> int |
 def with_titles(stated: Stated, titles: Iterable[str]) -> Stated:
     """Adds the dimension and the budget that lines of text state."""
     lines = [line.lower() for line in titles]
-    text = "\n".join(lines)
+    text = "\n".join(lines).replace("_", " ")
     dims = rf"(?<![\w*-])(?:{DIM})[ =:]*(\d+)(?![\w.]\d|\w)|(?<![\w.*])(\d+)-?d(?:imensions?|im)?\b"
     budgets = (
         rf"\b(?:{BUDGET})(?: of)?[ =:]*({_COUNT})(?![\d.,]*\d| ?[*x×·]| ?d\b)"
