@@ -30,7 +30,8 @@ NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|inf(?:inity)?|nan)
 _GROUPED = r"[+-]?[1-9]\d{0,2}(?:\%s\d{3})+(?:\%s\d+)?"
 _BY_COMMAS, _BY_POINTS = re.compile(_GROUPED % (",", ".")), re.compile(_GROUPED % (".", ","))
 _TYPOGRAPHIC = str.maketrans("−–", "--", "\ufeff\u200b\x1a")
-_SPACED_LABEL = re.compile(rf"(?i)\b({RUN}|{FUNCTION}) (?=\d+(?: |$))")  # "Run 1" is one cell
+# "Run 1" is one cell, but not in "Run 1 2 3".
+_SPACED_LABEL = re.compile(rf"(?i)\b({RUN}|{FUNCTION}) (?!(?:0 1|1 2)(?: |$))(?=\d+(?: |$))")
 COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//")  # but not a spreadsheet's #DIV/0!
 
 
