@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from html import unescape
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -68,3 +69,28 @@ def test_every_doi_is_one_of_the_bibliography():
     known = (ROOT / "docs/references.bib").read_text("utf-8")
     cited = {doi for html in pages().values() for doi in re.findall(r'doi\.org/([^"<]+)', html)}
     assert cited and all(f"{{{doi}}}" in known for doi in cited)
+
+
+def test_the_front_page_has_the_verdicts_of_the_reports():
+    rows = re.findall(
+        r"(?m)^\| \[.*\| ([^|]*) \|$", (ROOT / "reports/README.md").read_text("utf-8")
+    )
+    page = unescape(article(SITE / "index.html"))
+    assert len(rows) == 5 and all(row in page for row in rows) and "scorecard.png" in page
+
+
+def test_each_comparison_is_linked_from_its_own_table():
+    twins = list(SITE.glob("reports/*/*_vs_published.html"))
+    assert len(twins) == 31
+    for twin in twins:
+        own = twin.name.replace("_vs_published", "")
+        assert f'href="{twin.name}"' in article(twin.with_name(own))
+        entries = article(twin.with_name(f"{twin.parent.name}.html")).split("<li>")
+        assert any(
+            f'href="{own}"' in entry and f'href="{twin.name}"' in entry for entry in entries[1:]
+        )
+
+
+def test_downloads_of_two_studies_differ_in_name():
+    names = [file.name for file in SITE.glob("_downloads/*/*.tex")]
+    assert "cpide_table_5.tex" in names and len(set(names)) == len(names)
