@@ -34,7 +34,14 @@ def test_too_few_runs_do_not_pass_for_no_difference(study):
     assert "| 10 | too few runs | too few runs |" in few.item("table_batch_form").markdown()
 
 
-def test_the_champions_outscore_every_proposal(study):
+def test_the_order_in_each_dimension(study):
+    scores = study.table("table_score_by_dim").data
+    for dim in ["30-D", "50-D"]:
+        assert set(scores[dim].nlargest(3).index) == {"l-srtde", "jso", "l-shade"}
+    assert list(scores["10-D"].nlargest(5).index) == ["cobide", "jso", "edev", "l-shade", "l-srtde"]
+
+
+def test_over_all_dimensions_the_champions_outscore_every_proposal(study):
     score = study.table("table_score").data
     assert list(score["experiment"]) == ["champions"] * 3 + ["proposals"] * 5
     assert score["ranks"].idxmin() == "l-srtde" and "Left out" not in study.conclusion()
