@@ -4,12 +4,32 @@
 seed: 2016
 max_hours: 0.5 # missing runs that would take longer than this are not started
 plugins: [] # files with your own algorithms
+page: ieee # that tables and figures are laid out for; see docs/printing.md
+
+names: # of options and problems, as tables and figures print them
+  alpha_max: αmax
+  beta_max: βmax
+  beta_sig: βsig
+  lam: λ
+  ft_init: FTinit
+  fm_sound: FM sound
+  radar_polyphase: Radar polyphase
+  transmission_pricing: Transmission pricing
+  ded_5: Dynamic dispatch, 5 units
+  eld_40: Static dispatch, 40 units
+  hydrothermal_1: Hydrothermal 1
+  hydrothermal_2: Hydrothermal 2
+  messenger: Messenger
+  lennard_jones: Lennard-Jones
+  tersoff_si_c: Tersoff Si(C)
+  tersoff: Tersoff
 
 studies:
   cpide:
     runs: 51
     experiments:
       classic: # Tables 1-4
+        title: Classic DE with and without CPI
         methods: &classic
           - de/rand/1/bin
           - cpi-de/rand/1/bin
@@ -19,6 +39,7 @@ studies:
         suites: [cec2013, cec2014]
         dims: [30, 50]
       adaptive: # Tables 5-8
+        title: Adaptive DE with and without CPI
         methods: &adaptive [jade, cpi-jade, jde, cpi-jde, sade, cpi-sade]
         options_for: &cpide_sade
           sade: {best: frozen}
@@ -26,16 +47,19 @@ studies:
         suites: [cec2013, cec2014]
         dims: [30, 50]
       matched_sade: # above, the two SaDE columns differ in their options; here only in CPI
+        title: SaDE and CPI-SaDE with the same options
         methods: [cpi-sade, sade]
         options: {best: updated, memory: window}
         suites: [cec2013, cec2014]
         dims: [30]
       single_population: # Table 9
+        title: Covariance from one or many generations
         methods: [spi-jade, jade/eig, cojade, cpi-jade]
         options_for: {jade/eig: {archived: trial}}
         suites: [cec2013]
         dims: [30]
       figure_4:
+        title: The runs of Figure 4
         methods: *classic
         options: *classic_options
         suites: [cec2013]
@@ -43,6 +67,7 @@ studies:
         dims: [30]
         detail: true
       figure_5:
+        title: The runs of Figure 5
         methods: *adaptive
         options_for: *cpide_sade
         suites: [cec2014]
@@ -50,6 +75,7 @@ studies:
         dims: [30]
         detail: true
       figure_6:
+        title: The runs of Figure 6
         methods: [cpi-jade]
         suites: [cec2014]
         functions: [3, 6, 17]
@@ -60,20 +86,24 @@ studies:
     runs: 25
     experiments:
       de_variants: # Tables 1-4
+        title: CoBiDE and other DE variants
         methods: &the_five [jade, jde, sade, code, cobide]
         options_for: &frozen_sade {sade: {best: frozen}}
         suites: [cec2005]
         dims: [30]
       other_algorithms: # Tables 5-7
+        title: CoBiDE and other algorithms
         methods: [clpso, cma-es, gl-25, cobide]
         options_for: {cma-es: {report: last}, clpso: {stop: generations}}
         suites: [cec2005]
         dims: [30]
       components: # Table 8
+        title: The components of CoBiDE
         methods: [cobide-1, cobide-2, cobide]
         suites: [cec2005]
         dims: [30]
       real_world: # Tables 9-11
+        title: Real-world problems
         methods: *the_five
         options_for: *frozen_sade
         suites: [cec2011]
@@ -81,6 +111,7 @@ studies:
                     hydrothermal_1, hydrothermal_2, messenger]
         max_evals: 150000
       figure_3:
+        title: The runs of Figure 3
         methods: *the_five
         options_for: *frozen_sade
         suites: [cec2005]
@@ -88,6 +119,7 @@ studies:
         dims: [30]
         detail: true
       figure_4:
+        title: The runs of Figure 4
         methods: *the_five
         options_for: *frozen_sade
         suites: [cec2005]
@@ -95,6 +127,7 @@ studies:
         dims: [30]
         detail: true
       figure_5:
+        title: CoBiDE by pb and ps
         methods: [cobide]
         grid:
           pb: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
@@ -107,6 +140,7 @@ studies:
     runs: 25
     experiments:
       cec2005: # Tables 2 and 3
+        title: EDEV and its rivals
         methods: [jade, jde, sade, epsde, code, mpede, edev]
         options_for:
           sade: {best: frozen}
@@ -116,24 +150,29 @@ studies:
         suites: [cec2005]
         dims: [30, 50]
       cec2005_in_box:
+        title: EPSDE and EDEV within the bounds
         methods: [epsde, edev]
         suites: [cec2005]
         dims: [30, 50]
       cec2014: # Table 4
+        title: EDEV and further rivals
         methods: [aepd-jade, de-vns, rank-jde, sinde, mpede, edev]
         options_for: &table_4 {aepd-jade: {repair: none}, edev: {repair: none}}
         suites: [cec2014]
         dims: [100]
       cec2014_in_box:
+        title: AEPD-JADE and EDEV within the bounds
         methods: [aepd-jade, edev]
         suites: [cec2014]
         dims: [100]
       cec2014_50d: # four columns of Table 4 seem to be 50-D results
+        title: The columns of Table 4 at a lower dimension
         methods: [aepd-jade, de-vns, rank-jde, sinde, mpede, edev] # the last two as a control
         options_for: *table_4
         suites: [cec2014]
         dims: [50]
       figure_1:
+        title: The runs of Figure 1
         methods: [edev]
         options: {repair: none}
         suites: [cec2005]
@@ -145,20 +184,24 @@ studies:
     runs: 51
     experiments:
       hosts: # Tables 2 and 3
+        title: DE and JADE with the evolution path
         methods: &hosts [de/rand/1/bin, de/rand/1/ep, jade, jadeep]
         suites: [cec2013]
         dims: [30, 50]
       hosts_100d:
+        title: The evolution path with 400 individuals
         methods: *hosts
         options: {np: 400}
         suites: [cec2013]
         dims: [100]
       rivals: # Tables 4-6
+        title: JADEEP and its rivals
         methods: [jadeep, dcma-ea, cma-es, de/best/2/bin, sade, code, saepsde, sansde]
         options_for: {dcma-ea: &as_fitted {init: unit, repair: none}}
         suites: [cec2013]
         dims: [30]
       potentials: # Table 7
+        title: Atomic potentials
         methods: [code, sade, saepsde, sansde, cma-es, de/best/2/bin, dcma-ea, jade, jadeep]
         options_for: {jadeep: {np: 30}, dcma-ea: *as_fitted}
         suites: [cec2011]
@@ -166,12 +209,14 @@ studies:
         max_evals: 150000
         runs: 25
       figure_5: # the paper does not name its functions
+        title: The runs of Figure 5
         methods: [jade, jadeep]
         suites: [cec2013]
         functions: [1, 2, 4, 6, 10, 12]
         dims: [30]
         detail: true
       alpha_max: # Figure 6a; the grids and functions of Figure 6 are our choice
+        title: JADEEP by αmax from a far start
         methods: [jadeep]
         grid: {alpha_max: [0, 0.5, 1, 2, 4]}
         start: [90, 100]
@@ -180,6 +225,7 @@ studies:
         dims: [30]
         runs: 25
       beta_max: # Figure 6b
+        title: JADEEP by βmax
         methods: [jadeep]
         grid: {beta_max: [0, 0.05, 0.1, 0.25, 0.5]}
         suites: [cec2013]
@@ -187,6 +233,7 @@ studies:
         dims: [30]
         runs: 25
       anchor_memory: # Figure 6c
+        title: JADEEP by λ
         methods: [jadeep]
         grid: {lam: [0, 0.25, 0.5, 0.75, 0.9, 0.99]}
         suites: [cec2013]
@@ -194,6 +241,7 @@ studies:
         dims: [30]
         runs: 25
       centre_size: # Figure 6d
+        title: JADEEP by s
         methods: [jadeep]
         grid: {s: [1, 5, 20, 50, 100]}
         suites: [cec2013]
@@ -201,6 +249,7 @@ studies:
         dims: [30]
         runs: 25
       figures_7_8:
+        title: The runs of Figures 7 and 8
         methods: [jadeep]
         suites: [cec2013]
         functions: [4, 6, 11, 13]
@@ -211,6 +260,7 @@ studies:
     runs: 51
     experiments:
       conventional: # Tables 1 and 2
+        title: Conventional DE with ACM and CM
         methods: [acm-de/rand/1/bin, cm-de/rand/1/bin, de/rand/1/bin,
                   acm-de/best/1/bin, cm-de/best/1/bin, de/best/1/bin,
                   acm-de/current-to-best/1/bin, cm-de/current-to-best/1/bin, de/current-to-best/1/bin,
@@ -221,6 +271,7 @@ studies:
         suites: [cec2017]
         dims: [30, 50]
       advanced: # Tables 3 and 4
+        title: Advanced DE with ACM and CM
         methods: [acm-sade, cm-sade, sade, acm-epsde, cm-epsde, epsde, acm-code, cm-code, code,
                   acm-shade, cm-shade, shade, acm-mpede, cm-mpede, mpede, acm-edev, cm-edev, edev]
         options_for: # the readings that fit the paper's baselines best; see docs/errata.md
@@ -232,30 +283,35 @@ studies:
         suites: [cec2017]
         dims: [30, 50]
       schedules_de: # Table 5
+        title: ACM-DE by schedule
         methods: [acm-de/rand/1/bin]
         options: {cr: 0.5}
         grid: &schedules {schedule: [sftd, sfti, lftd, lfti]}
         suites: [cec2017]
         dims: [30]
       schedules_edev: # Table 6
+        title: ACM-EDEV by schedule
         methods: [acm-edev]
         options: *textbook
         grid: *schedules
         suites: [cec2017]
         dims: [30]
       thresholds_de: # Table 7
+        title: ACM-DE by initial threshold
         methods: [acm-de/rand/1/bin]
         options: {cr: 0.5}
         grid: {ft_init: [100, 30, 50, 80, 130, 150, 180]}
         suites: [cec2017]
         dims: [30]
       thresholds_edev: # Table 8
+        title: ACM-EDEV by initial threshold
         methods: [acm-edev]
         options: *textbook
         grid: {ft_init: [100, 30, 50, 80, 130, 150, 180]}
         suites: [cec2017]
         dims: [30]
       figures_4_5: # the paper does not name the functions of Figures 4-7
+        title: The runs of Figures 4 and 5
         methods: [acm-de/rand/1/bin, cm-de/rand/1/bin, de/rand/1/bin]
         options: {cr: 0.5}
         suites: [cec2017]
@@ -263,6 +319,7 @@ studies:
         dims: [30, 50]
         detail: true
       figures_6_7:
+        title: The runs of Figures 6 and 7
         methods: [acm-edev, cm-edev, edev]
         options: *textbook
         suites: [cec2017]
@@ -274,11 +331,13 @@ studies:
     runs: 25
     experiments:
       head_to_head:
+        title: The five proposals and their rivals
         methods: [cobide, cpi-jade, jadeep, edev, acm-shade, de/rand/1/bin, jade, shade, l-shade, jso]
         suites: [cec2017]
         dims: [30]
         runs: 51
       factorial:
+        title: Combinations of CPI, EP and ACM
         methods: [de/rand/1/bin, cpi-de/rand/1/bin, ep-de/rand/1/bin, acm-de/rand/1/bin,
                   cpi-ep-de/rand/1/bin, acm-cpi-de/rand/1/bin, acm-ep-de/rand/1/bin, acm-cpi-ep-de/rand/1/bin,
                   jade, cpi-jade, ep-jade, acm-jade,
@@ -288,6 +347,7 @@ studies:
         suites: [cec2017]
         dims: [30]
       confirmation: # the pick of the stored factorial runs, its host and the yardstick
+        title: The chosen combination
         methods: [acm-shade, shade, l-shade]
         suites: [cec2014]
         dims: [30]
@@ -296,18 +356,22 @@ studies:
     runs: 51
     experiments:
       champions:
+        title: The competitions' winners
         methods: [l-srtde, jso, l-shade]
         suites: [cec2017]
         dims: [10, 30, 50, 100]
       champions_2014:
+        title: The competitions' winners
         methods: [l-srtde, jso, l-shade]
         suites: [cec2014]
         dims: [30, 50]
       proposals:
+        title: The five proposals
         methods: [cobide, cpi-jade, jadeep, edev, acm-shade]
         suites: [cec2017]
         dims: [10, 30, 50]
       batch_form: # L-SRTDE with a whole generation of trials at a time
+        title: L-SRTDE a generation at a time
         methods: ["l-srtde[order=batch]"]
         suites: [cec2017]
         dims: [10, 30, 50, 100]
@@ -318,21 +382,25 @@ studies:
     runs: 25
     experiments:
       hosts:
+        title: jSO and L-SHADE
         methods: [jso, l-shade]
         suites: [cec2017]
         dims: [30, 50]
         runs: 51
       as_published:
+        title: Each idea as published
         methods: [jso+cov, cpi-jso, ep-jso, acm-jso, l-shade+cov, cpi-l-shade, ep-l-shade, acm-l-shade]
         suites: [cec2017]
         dims: [30]
       spread: # of the population, over the run
+        title: The spread under each idea
         methods: ["jso+cov[until=0]", jso+cov, jso+cpi, jso+ep, jso+acm] # the first is jSO itself
         suites: [cec2017]
         dims: [30]
         runs: 3
         detail: true
       windows: # each idea in one part of the run only
+        title: Each idea in one part of the run
         methods:
           - jso+cov[until=0.3]
           - jso+cov[since=0.3,until=0.6]
@@ -349,6 +417,7 @@ studies:
         suites: [cec2017]
         dims: [30]
       parts: # each idea less one of its parts
+        title: Each idea less one of its parts
         methods:
           - jso+cpi[form=unrotated]
           - jso+cpi[form=single]
@@ -359,12 +428,14 @@ studies:
         suites: [cec2017]
         dims: [30]
       spread_of_jumps:
+        title: The spread under Cauchy mutation
         methods: ["jso+cov[until=0]", "jso+acm[high_rate=0.1]", "jso+acm[low_rate=0.9]"]
         suites: [cec2017]
         dims: [30]
         runs: 3
         detail: true
       forms: # that the diagnosis suggests
+        title: Further forms of the ideas
         methods:
           - ep-jso[alpha_max=0,s=100]
           - ep-jso[alpha_max=0,s=500]
@@ -379,6 +450,7 @@ studies:
         suites: [cec2017]
         dims: [30]
       finalists: # the three forms that lead at 30-D
+        title: The three leading forms
         methods:
           - jso+ep[alpha_max=0,until=0.6]
           - ep-jso[alpha_max=0]
@@ -386,11 +458,13 @@ studies:
         suites: [cec2017]
         dims: [30, 50]
       confirmation: # the candidate, then its rivals
+        title: The candidate and its rivals
         methods: ["jso+ep[alpha_max=0,until=0.6]", jso, "l-srtde[order=batch]"]
         suites: [cec2014]
         dims: [30, 50]
         runs: 51
       champion: # in its program's order; it is no part of the test
+        title: L-SRTDE
         methods: [l-srtde]
         suites: [cec2014]
         dims: [30, 50]
@@ -403,6 +477,7 @@ studies:
     runs: 12
     experiments:
       cpi_hosts: # held out: CEC2014, and 50-D
+        title: Interpretations of CPI-jDE and CPI-SaDE
         methods:
           - cpi-jde
           - cpi-jde[adaptation=separate]
@@ -412,31 +487,37 @@ studies:
         suites: [cec2013]
         dims: [30]
       replaced: # the readings that lost, at full scale, to be compared on the held-out cells
+        title: Rejected interpretations of CPI
         methods: ["cpi-jade[adaptation=shared]", "cpi-sade[best=updated,memory=window]"]
         suites: [cec2013, cec2014]
         dims: [30, 50]
         runs: 51
       replaced_spi_jade:
+        title: The rejected interpretation of SPI-JADE
         methods: ["spi-jade[adaptation=shared]"]
         suites: [cec2013]
         dims: [30]
         runs: 51
       spi_jade: # held out here and below: the even functions, and other dimensions
+        title: Interpretations of SPI-JADE
         methods: ["spi-jade[adaptation=shared]", "spi-jade[adaptation=separate]"]
         suites: [cec2013]
         functions: &odd [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27]
         dims: [30]
       evolution_path: # `anchor` contradicts DEEP's Eq. 5, so it cannot become the default
+        title: Interpretations of the evolution path
         methods: [de/rand/1/ep, "de/rand/1/ep[path=anchor]"]
         suites: [cec2013]
         functions: *odd
         dims: [30]
       best_2: # current-to-best/1 also has two differences and the best point
+        title: Interpretations of DE/best/2
         methods: [de/best/2/bin, de/current-to-best/1/bin]
         suites: [cec2013]
         functions: *odd
         dims: [30]
       acm_sade: # the repair that fits the paper's other hosts, and the program's memory
+        title: Interpretations of ACM-DE's SaDE
         methods: ["sade[memory=window]", "sade[memory=queue,repair=midpoint]"]
         options: {operators: textbook, np: 100, epsilon: 0.001}
         suites: [cec2017]

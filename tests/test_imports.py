@@ -30,10 +30,13 @@ def test_no_modules_import_each_other():
     assert len(list(TopologicalSorter(GRAPH).static_order())) == len(FILES)  # or a CycleError
 
 
+SHARED = {"delab", "delab.studies.printing"}  # the second reads the page from params.yaml
+
+
 def rooms_used_by(room):
     """A package's own __init__ is its public face, and may forward to other rooms."""
     modules = [module for module in GRAPH if module.startswith(f"delab.{room}.")]
-    return {name.split(".")[1] for module in modules for name in GRAPH[module] - {"delab"}}
+    return {name.split(".")[1] for module in modules for name in GRAPH[module] - SHARED}
 
 
 def test_the_toolkit_knows_no_paper_no_algorithm_and_no_notebook():

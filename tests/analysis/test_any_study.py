@@ -62,7 +62,7 @@ def test_results_that_are_only_final_errors_on_an_unknown_suite(synthetic, noteb
     assert "| 0/3 | 0/3 | 3/3 |" in success.markdown()
     curves = [item for name, item in items.items() if name.startswith("figure")][1:]
     assert len(curves) == (2 if bare == ["mine"] else 0)
-    assert all("Runs of MINE are left out" in item.caption for item in curves)
+    assert all("only final errors are known: MINE" in item.caption for item in curves)
 
 
 def test_a_function_of_an_unknown_suite_is_not_pooled_over_its_dimensions(synthetic):

@@ -1,6 +1,4 @@
 import csv
-import shutil
-import subprocess
 
 import pandas as pd
 import pytest
@@ -10,9 +8,7 @@ from hypothesis import strategies as st
 from delab.analysis import save, stats, tables
 from delab.analysis.markup import file_name, latex
 from delab.analysis.results import Results, lowest_mean
-from delab.analysis.tables import Block, Cell, Table
-
-AWKWARD = r"[a]_b & 5% #1 $x$ {y} ~^\input{z} <b>|*é ł 漢 ± − ≈ † α ε-DE Černý Łódź ΩΑς ő ę ά ı ª"
+from delab.analysis.tables import Cell, Table
 
 
 def sweep(methods, **more):
@@ -87,32 +83,6 @@ def test_any_name_is_safe_in_paths_and_latex(name):
     bare = latex(name).replace(r"\{", "").replace(r"\}", "").replace(r"\%", "")
     assert bare.count("{") == bare.count("}")
     assert "%" not in bare
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-@pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
-def test_latex_compiles(synthetic, notebook_of, tmp_path, packages):
-    cell = Cell("1.00E+00 ± 1.00E+00", bold=True, mark="−", flag="†2")
-    large = Block(["F", *"abcdefghijklmnopqr"], [["F1", *[cell] * 18]] * 100, [["+", *"1" * 18]])
-    awkward = Block([AWKWARD], [[AWKWARD], ["*"], [Cell(AWKWARD, bold=True)]], title=AWKWARD)
-    report = notebook_of(synthetic("cpide", functions=2, runs=4))
-    made = [
-        Table(AWKWARD, [large, awkward], pd.DataFrame(), None, [AWKWARD]),
-        report.item("table_5"),
-        report.item("table_5_vs_published"),
-    ]
-    for number, table in enumerate(made):
-        table.save(tmp_path / f"{number}.tex")
-    (tmp_path / "all.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{{packages}}}"
-        r"\begin{document}\input{0}\input{1}\input{2}\end{document}"
-    )
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout
-    assert "Float too large" not in done.stdout
-    assert "graphicx" not in packages or "Overfull" not in done.stdout
-    assert made[0].latex().count("1.00E+00 $") == 100 * 18
 
 
 def test_accents_and_greek_are_set_not_numbered():

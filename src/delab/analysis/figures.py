@@ -2,9 +2,12 @@
 
 import io
 import textwrap
+import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import wraps
+from itertools import zip_longest
 from math import ceil
 from pathlib import Path
 from string import ascii_lowercase
@@ -17,12 +20,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.lines import Line2D
 from PIL import Image
 
-from delab.analysis.style import theme
+from delab.analysis import fitting
+from delab.analysis.page import POINTS, current, figure_height, figure_width, in_words, readable
+from delab.analysis.style import FALLBACK_FONT, theme
 from delab.analysis.tidy import PROBLEM, caveats, listed, named
+from delab.analysis.type_widths import caption_height
+from delab.errors import DelabError
+from delab.studies.printing import Page
 
-WIDTH, COLUMN = 7.0, 3.4  # inches: the text of a two-column journal, and one column
+CAPTION = 1.0  # inches that a new figure leaves of the page's height
+_SQUEEZE = 1.3  # a figure that is higher than the page by a larger factor is split
+_ROW = 0.135  # inches, of a legend
 _SHARED = "legend"  # marks the one that `legend` made
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 Draw = TypeVar("Draw", bound=Callable[..., Figure])
@@ -35,6 +46,10 @@ class About:
     runs: pd.DataFrame | None = None
     remarks: set[str] = field(default_factory=set)
     code: Sequence[str] = ()  # the files that pseudocode describes
+    shares_labels: bool = False  # its panels are ours, and need not repeat an axis label
+    benchmark: str = ""  # of all panels, if their titles have no room for it
+    sized: bool = False  # by the user, whatever the page
+    parts: list[fitting.Part] | None = None  # known once it is laid out; none if it is whole
 
 
 _ABOUT: WeakKeyDictionary[Figure, About] = WeakKeyDictionary()
@@ -53,46 +68,101 @@ class Plot:
     runs: pd.DataFrame | None
     # Ticks are made only when the figure is drawn, by which time the settings may be others.
     rc: Any = field(default_factory=matplotlib.rcParams.copy, repr=False, kw_only=True)
+    page: Page = field(default_factory=current, repr=False, kw_only=True)
 
     formats: ClassVar = ("png", "pdf")
 
     @property
     def full_caption(self) -> str:
-        return f"{self.caption} {caveats(self.runs)}".strip()
+        benchmark = about(self.figure).benchmark
+        place = "" if benchmark in self.caption else f"All panels show {benchmark}."
+        return readable(
+            " ".join(filter(None, [self.caption, place, caveats(self.runs)])), self.page
+        )
 
     def resize(self, width: float, height: float) -> None:
         """In inches, and before the first save. The legend is set in as many columns as now fit."""
-        if width < 0.75 * self.figure.get_figwidth():
-            for ax in self.figure.axes:
-                ax.title.set_text(ax.get_title().replace(", ", "\n", 1))
-        self.figure.set_figwidth(width)
-        if self.figure.legends and self.figure.legends[0].get_gid() == _SHARED:
-            with matplotlib.rc_context(self.rc):
-                legend(self.figure)
+        about(self.figure).sized = True
+        with matplotlib.rc_context(self.rc):
+            _set_width(self.figure, width)
         self.figure.set_figheight(height)
+
+    def files(self, path: Path) -> list[Path]:
+        """What `save` writes: a figure too high for the page goes on in NAME_part2, and so on."""
+        further = range(2, len(self._laid_out()) + 1)
+        return [path, *(path.with_stem(f"{path.stem}_part{number}") for number in further)]
 
     def save(self, path: Path) -> None:
         suffix = path.suffix[1:]
-        path.write_bytes(self.png() if suffix == "png" else self._drawn(suffix, dpi=200))
+        for file, part in zip_longest(self.files(path), self._laid_out()):
+            drawn = self._drawn(suffix, 200, part)
+            file.write_bytes(_with_palette(drawn, 200, 256) if suffix == "png" else drawn)
 
     def png(self, dpi: int = 200, colours: int = 256) -> bytes:
-        """With a palette, which takes a third of the space."""
-        image = Image.open(io.BytesIO(self._drawn("png", dpi))).convert("RGB")
-        buffer = io.BytesIO()
-        image = image.quantize(colours, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
-        image.save(buffer, "png", dpi=(dpi, dpi))
+        """The whole figure, for a screen."""
+        self._laid_out()
+        return _with_palette(self._drawn("png", dpi), dpi, colours)
+
+    def _drawn(self, suffix: str, dpi: int, part: fitting.Part | None = None) -> bytes:
+        buffer, metadata = io.BytesIO(), _UNDATED.get(suffix)
+        shown = fitting.showing(self.figure, part) if part else nullcontext()
+        with matplotlib.rc_context(self.rc), shown as box:
+            self.figure.savefig(buffer, format=suffix, dpi=dpi, metadata=metadata, bbox_inches=box)
         return buffer.getvalue()
 
-    def _drawn(self, suffix: str, dpi: int) -> bytes:
-        buffer = io.BytesIO()
+    def _laid_out(self) -> list[fitting.Part]:
+        """Layout costs more than drawing, so it is done once for all formats."""
+        figure, known = self.figure, about(self.figure)
         with matplotlib.rc_context(self.rc):
-            stamp(self.figure, self.runs)
-            # Layout costs more than drawing, so it is done once for all formats.
-            if engine := self.figure.get_layout_engine():
-                engine.execute(self.figure)
-                self.figure.set_layout_engine(None)
-            self.figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_UNDATED.get(suffix))
-        return buffer.getvalue()
+            if known.parts is not None:
+                stamp(figure, self.runs)
+                return known.parts
+            room = self._room()
+            engine = figure.get_layout_engine()
+            if figure.get_constrained_layout() and not known.sized:
+                if figure.get_figwidth() > self.page.width:
+                    _set_width(figure, figure_width(page=self.page))
+                if room < figure.get_figheight() <= _SQUEEZE * room:
+                    figure.set_figheight(room)
+            stamp(figure, self.runs)
+            too_high = figure.get_figheight() > room and not known.sized
+            fitting.plain_powers(figure)
+            if known.shares_labels:
+                fitting.share_labels(figure, down=not too_high)
+            if engine:
+                engine.execute(figure)
+                figure.set_layout_engine(None)
+            known.parts = fitting.split(figure, room) if too_high else []
+        width = figure.get_figwidth()
+        height = max((p.top - p.bottom for p in known.parts), default=figure.get_figheight())
+        if not known.sized and (width > self.page.width or height > room):
+            warnings.warn(
+                f"a figure of {width:.1f} by {height:.1f} inches does not fit the page, which has "
+                f"{self.page.width:g} by {room:.1f} above its caption",
+                stacklevel=2,
+            )
+        return known.parts
+
+    def _room(self) -> float:
+        """The page's height above the caption, in inches."""
+        page = self.page
+        line = page.column if self.figure.get_figwidth() <= page.column else page.width
+        return page.height - caption_height(self.full_caption, POINTS * line) / POINTS
+
+
+def _set_width(figure: Figure, width: float) -> None:
+    figure.set_figwidth(width)
+    for part in [figure, *figure.subfigs]:
+        if any(each.get_gid() == _SHARED for each in part.legends):
+            legend(part)
+
+
+def _with_palette(png: bytes, dpi: int, colours: int) -> bytes:
+    """It takes a third of the space."""
+    image, buffer = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
+    image = image.quantize(colours, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
+    image.save(buffer, "png", dpi=(dpi, dpi))
+    return buffer.getvalue()
 
 
 def captioned(*positional: str) -> Callable[[Draw], Draw]:
@@ -116,34 +186,49 @@ def stamp(figure: Any, runs: pd.DataFrame | None) -> None:
     """Write on the image that its runs are reduced or stale, since a caption can get lost."""
     if note := caveats(runs):
         figure = figure.figure
-        lines = textwrap.fill(note, int(17 * figure.get_figwidth()))
+        lines = textwrap.fill(plain(note), int(17 * figure.get_figwidth()))
         if not figure.get_supxlabel() and not figure.get_constrained_layout():
             room = 0.14 * (lines.count("\n") + 1) / figure.get_figheight()
             figure.subplots_adjust(bottom=figure.subplotpars.bottom + room)
-        figure.supxlabel(plain(lines), x=0.99, ha="right", size=7, color=".35")
+        figure.supxlabel(lines, x=0.99, ha="right", size=7, color=".35")
 
 
 def plain(text: str) -> str:
     """A name that Matplotlib must neither read as mathematics nor hide for its underscore."""
-    if not text.isascii():  # letters that the font lacks would all be the same box
-        letters = get_font(findfont(FontProperties())).get_charmap()
+    if not (
+        text := readable(text)
+    ).isascii():  # letters that the font lacks would all be the same box
+        fonts = [findfont(FontProperties()), findfont(FALLBACK_FONT)]
+        letters = {code for font in fonts for code in get_font(font).get_charmap()}
         text = "".join(c if ord(c) in letters or c.isascii() else f"(U+{ord(c):04X})" for c in text)
-    return "\u200b" * text.startswith("_") + text.replace("$", r"\$")
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
 def panels(
     count: int,
     columns: int | None = None,
-    height: float = 2.2,
+    height: float | None = None,
     width: float | None = None,
     **subplot: Any,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure with `count` axes in rows of `height` inches, by default as wide as the page."""
-    fitting = max(1, int((width or WIDTH) / 2.2))
-    columns = min(count, columns or (2 if (count, fitting) == (4, 3) else fitting))
+    """A figure with `count` axes in rows of `height` inches, by default as wide as the page.
+
+    Without `columns` and `height`, many panels are made smaller, so that one page holds them.
+    """
+    line, room = width or figure_width(), figure_height() - CAPTION - 0.6
+    if not columns:
+        columns = max(1, int(line / 2.2), int(line / 1.6) if count > 2 and line < 4.4 else 1)
+        columns = 2 if (count, columns) == (4, 3) else columns
+        while not height and 1.5 * ceil(count / columns) > room and line / (columns + 1) > 1.35:
+            columns += 1
+    columns = min(count, columns)
     rows = ceil(count / columns)
-    width = width or (WIDTH if columns > 1 else 0.65 * WIDTH)
+    width = width or (line if columns > 1 else min(line, 4.55))
+    if not height:
+        height = min(2.2, 0.95 * width / columns, 0.5 * width if rows > 1 else 2.2)
+        height = min(height, room / rows) if room / rows > 1.1 else min(height, 1.5)
     figure = Figure(figsize=(width, rows * height + 0.6), layout="constrained")
+    about(figure).shares_labels = True
     return figure, [figure.add_subplot(rows, columns, i + 1, **subplot) for i in range(count)]
 
 
@@ -155,18 +240,26 @@ def problem_panels(
     own = axes is None
     axes = panels(len(groups), columns, **size)[1] if own else listed(np.ravel(axes))
     if len(axes) < len(groups):
-        raise ValueError(f"{len(groups)} problems need as many axes, not {len(axes)}")
+        raise DelabError(f"{len(groups)} problems need as many axes, not {len(axes)}")
+    figure = axes[0].figure.figure
+    benchmarks = {benchmark for benchmark, _ in groups.groups}
+    inches = figure.get_figwidth() / axes[0].get_gridspec().ncols if own else np.inf
+    if short := len(benchmarks) == 1 and inches < 2:
+        about(figure).benchmark = benchmarks.pop()
     for i, (ax, ((benchmark, function), _)) in enumerate(zip(axes, groups, strict=False)):
         letter = f"({ascii_lowercase[i]}) " if 1 < len(groups) <= len(ascii_lowercase) else ""
-        ax.set_title(plain(f"{letter}{function}, {benchmark}"))
-    figure = axes[0].figure.figure
+        title = f"{letter}{in_words(function)}" + ("" if short else f", {benchmark}")
+        ax.set_title(plain(textwrap.fill(title, int(min(15 * inches - 6, 80)))))
     about(figure).runs = runs
     stamp(figure, runs)
     return figure, zip(axes, (group for _, group in groups), strict=False)
 
 
-def legend(figure: Any) -> None:
-    """One legend above all panels of a figure or subfigure, in as many columns as fit."""
+def legend(figure: Any, height: float = 0) -> None:
+    """One legend above all panels of a figure or subfigure, in as many columns as fit.
+
+    Blank rows bring it to about `height` inches, so that panels under two legends line up.
+    """
     entries = {
         label: handle
         for ax in figure.axes
@@ -176,10 +269,36 @@ def legend(figure: Any) -> None:
     for old in earlier:
         old.remove()
     if entries:
-        inches = figure.bbox.width / figure.dpi
-        rows = ceil(len(entries) / (int(inches / (0.65 + 0.065 * max(map(len, entries)))) or 1))
+        labels, columns = legend_layout(list(entries), figure.bbox.width / figure.dpi)
         if isinstance(figure, Figure) and not earlier:
-            figure.set_figheight(figure.get_figheight() + 0.17 * (rows - 1))
-        place = "outside " * figure.figure.get_constrained_layout() + "upper center"
-        look = {"loc": place, "ncols": ceil(len(entries) / rows), "handlelength": 3}
-        figure.legend(entries.values(), entries, **look).set_gid(_SHARED)
+            figure.set_figheight(figure.get_figheight() + legend_height(labels, columns) - _ROW)
+        place = "outside upper center" if figure.figure.get_constrained_layout() else "upper center"
+        look = {"loc": place, "ncols": columns, "handlelength": 3, "columnspacing": 1.2}
+        blank = max(0, round((height - legend_height(labels, columns)) / _ROW))
+        pairs, filled = list(zip(entries.values(), labels, strict=True)), []
+        for column in np.array_split(range(len(pairs)), columns):
+            filled += [(Line2D([], [], linestyle=""), " ")] * blank + [pairs[i] for i in column]
+        figure.legend(*zip(*filled, strict=True), **look).set_gid(_SHARED)
+
+
+def legend_layout(labels: list[str], inches: float) -> tuple[list[str], int]:
+    """The labels, broken where they are longer than a legend is wide, and the columns that fit."""
+    size = FontProperties(size=matplotlib.rcParams["legend.fontsize"]).get_size_in_points()
+    letter, handle = 0.6 * size / 72, 5 * size / 72
+    most = max(8, int((inches - handle) / letter))
+    labels = [
+        label if "$" in label or len(label) <= most else textwrap.fill(label, most)
+        for label in labels
+    ]
+    widths = np.array([handle + letter * max(map(len, each.split("\n"))) for each in labels])
+    for rows in range(1, len(labels)):
+        columns = ceil(len(labels) / rows)
+        if sum(column.max() for column in np.array_split(widths, columns)) <= inches:
+            return labels, columns
+    return labels, 1
+
+
+def legend_height(labels: list[str], columns: int) -> float:
+    """In inches."""
+    heights = np.array([_ROW * (1 + 0.85 * label.count("\n")) for label in labels])
+    return max(column.sum() for column in np.array_split(heights, columns))

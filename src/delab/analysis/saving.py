@@ -15,6 +15,7 @@ from delab.analysis.figures import Plot, about
 from delab.analysis.markup import markdown
 from delab.analysis.tables import Table, frame
 from delab.analysis.tidy import NoRuns
+from delab.errors import DelabError
 from delab.places import IN_PROCESS
 
 Item = Table | Plot
@@ -30,7 +31,7 @@ def as_item(thing: Any, caption: str = "", runs: pd.DataFrame | None = None) -> 
         runs = thing.runs if runs is None else runs
         return replace(thing, caption=caption or thing.caption, runs=runs)
     if not isinstance(figure := getattr(thing, "figure", None), Figure):
-        raise ValueError(f"expected a table, a DataFrame or a figure, not {type(thing).__name__}")
+        raise DelabError(f"expected a table, a DataFrame or a figure, not {type(thing).__name__}")
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)  # or the notebook would show it twice
     caption = " ".join([caption, *sorted(about(figure).remarks)]).strip()
@@ -39,7 +40,7 @@ def as_item(thing: Any, caption: str = "", runs: pd.DataFrame | None = None) -> 
 
 def write(name: str, item: Item, folder: Path) -> None:
     if not re.fullmatch(r"[\w-]+", name):
-        raise ValueError(f"{name!r} cannot name an item: use letters, digits, _ and -")
+        raise DelabError(f"{name!r} cannot name an item: use letters, digits, _ and -")
     folder.mkdir(parents=True, exist_ok=True)
     for suffix in item.formats:
         item.save(folder / f"{name}.{suffix}")

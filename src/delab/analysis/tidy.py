@@ -56,6 +56,7 @@ def named(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs.assign(**{name: value for name, value in defaults.items() if name not in runs})
     runs = runs.reset_index(drop=True)
     label = pd.Series(map(_with_options, runs["label"], runs["algorithm"]))
+    label = label.mask(_given(runs), runs["label"])
     shared = runs["algorithm"].groupby([runs["experiment"], label]).transform("nunique") > 1
     dims = runs.groupby(["suite", "function"])["dim"].nunique()
     scalable = runs["suite"].isin(dims[dims > 1].index.get_level_values("suite"))
@@ -63,6 +64,11 @@ def named(runs: pd.DataFrame) -> pd.DataFrame:
         benchmark=list(map(benchmark_name, runs["suite"], runs["dim"], scalable)),
         label=label.mask(shared, label + " (" + runs["algorithm"] + ")"),
     )
+
+
+def _given(runs: pd.DataFrame) -> pd.Series:
+    """Whether params.yaml gives a run's label, which then stands as it is."""
+    return runs["label"].isin(runs.attrs.get("labels", ()))
 
 
 def _with_options(label: str, algorithm: str) -> str:
@@ -86,7 +92,9 @@ def grid_values(runs: pd.DataFrame) -> pd.DataFrame:
 def labelled_by_options(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs of a sweep. If it has only one algorithm, its options alone are the labels."""
     parts = runs["algorithm"].str.partition("[")
-    return runs.assign(label=parts[2].str.rstrip("]")) if parts[0].nunique() == 1 else runs
+    if parts[0].nunique() > 1:
+        return runs
+    return runs.assign(label=parts[2].str.rstrip("]").mask(_given(runs), runs["label"]))
 
 
 def at_option(option: str, value: Any) -> Callable[[str], str]:

@@ -2,13 +2,14 @@
 
 import re
 from argparse import Namespace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from delab.errors import DelabError
 
 FORMATS = ["png", "pdf", "svg", "csv", "md", "tex"]
-INCHES = (2, 40)
+INCHES = (1, 40)
 
 
 def add_commands(subparsers: Any) -> None:
@@ -47,7 +48,8 @@ def notebook(args: Namespace) -> None:
 
 
 def render(args: Namespace) -> None:
-    from delab.analysis.figures import Plot
+    from delab.analysis import page
+    from delab.analysis.figures import CAPTION, Plot
     from delab.reporting.cells import Notebook
 
     size = _size(args.size) if args.size else None
@@ -56,9 +58,13 @@ def render(args: Namespace) -> None:
     chosen = args.format or named
     if named and (args.item == "all" or named != chosen):
         raise DelabError(f"{output} can hold one item as {named}; give a folder instead")
-    report = Notebook(args.study, _params(args))
-    for name in report.names() if args.item == "all" else [args.item]:
-        item = report.item(name)
+    # A figure is laid out for its size as for a page of that size.
+    with page.drawing_at(size[0], size[1] + CAPTION) if size else nullcontext():
+        report = Notebook(args.study, _params(args))
+        names = report.names() if args.item == "all" else [args.item]
+        items = {name: report.item(name) for name in names}
+    for name in names:
+        item = items[name]
         possible = [*item.formats, "svg"] if isinstance(item, Plot) else item.formats
         if chosen and chosen not in possible:
             if args.item == "all":
@@ -70,7 +76,7 @@ def render(args: Namespace) -> None:
             path = output if named else output / f"{name}.{suffix}"
             path.parent.mkdir(parents=True, exist_ok=True)
             item.save(path)
-            print(path)
+            print(*(item.files(path) if isinstance(item, Plot) else [path]), sep="\n")
 
 
 def summary(args: Namespace) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from delab.analysis import stats
+from delab.analysis.page import in_words
 from delab.analysis.stats import CELL, MARKS, UNTESTED, ZERO
 from delab.analysis.tables import Block, Cell, Row, Table, plus_minus
 from delab.analysis.tidy import benchmark_name, function_name, named
@@ -178,7 +179,7 @@ def beside(table: Table, scorecard: pd.DataFrame, tallies: pd.DataFrame) -> Tabl
 def _block(scorecard: pd.DataFrame, labels: dict[str, str], tallies: dict[str, Any]) -> Block:
     lines: dict[str, dict[str, Row]] = {}
     for row in scorecard.itertuples():
-        name = function_name(row.function)
+        name = in_words(function_name(row.function))
         name += ", evaluations" if row.statistic == "fes_to_target" else ""
         lines.setdefault(name, {})[row.algorithm] = _pair(row)
 

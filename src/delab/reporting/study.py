@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from delab.analysis import stats, tidy
+from delab.analysis import manuscript, stats, tidy
 from delab.analysis.markup import file_name, markdown
 from delab.analysis.saving import Item, as_item, go_on_without_runs, left_out, say, show, write
-from delab.analysis.tables import Table, write_csv, write_json
+from delab.analysis.tables import Table, write_csv, write_json, write_text
 from delab.analysis.tidy import CELL, PROBLEM, NoRuns, Protocol
 from delab.cautions import cautions
 from delab.errors import DelabError
@@ -25,6 +26,7 @@ from delab.reporting.tagged import TaggedCells
 
 BESIDE = "_vs_published"
 PART = ["experiment", "benchmark"]  # what one generic item shows
+MOST_NAMED = 4  # algorithms in a title
 Prose = Callable[[], str]
 
 
@@ -58,6 +60,7 @@ class Study:
         self._writes, table = not context, context.table if context else None
         table = _load(name, self.params, stale) if table is None else table
         self.runs = tidy.prepare(table, self.protocol, functions, dimensions, runs)
+        self._titles: dict[str, str] = table.attrs.get("titles", {})
         own = self.runs[self.runs["experiment"].isin(list(self.protocol))]
         self.is_full = (
             len(self.runs) == len(table)
@@ -93,11 +96,20 @@ class Study:
         for (experiment, benchmark), part in self.runs.groupby(PART, sort=False):
             if condition(part):
                 place = benchmark.lower().replace(", ", "_").replace("-", "")
-                title = f"Experiment {experiment} on {benchmark}"
+                title = f"{self.title(part)} on {benchmark}"
                 found.append((file_name(f"{experiment}_{place}"), title, part))
         if not found:
             raise NoRuns(f"no experiment has {needs}")
         return found
+
+    def title(self, runs: pd.DataFrame) -> str:
+        """The `title` in params.yaml of the runs' experiment, or else their algorithms' names."""
+        if given := self._titles.get(f"{self.name}/{runs['experiment'].iloc[0]}"):
+            return given
+        *names, last = tidy.labels(runs)
+        if len(names) >= MOST_NAMED:
+            return f"{names[0]} and {len(names)} other algorithms"
+        return f"{', '.join(names)} and {last}" if names else last
 
     def published(self, name: str = "cells", table: int | None = None) -> pd.DataFrame:
         """This paper's rows of data/published/<name>.csv, as text."""
@@ -241,7 +253,7 @@ class Study:
             self._keep(name, item, None)
 
     def finish(self) -> None:
-        """Save what is `unshown`, write the scorecard, tallies, metrics and captions."""
+        """Save what is `unshown`, then the scorecard, tallies, metrics, captions and NAME.tex."""
         self.save_generic()
         if self._verdict and self._verdict[1]:
             say(self.conclusion(), place=self._verdict[1])
@@ -255,8 +267,12 @@ class Study:
         write_json(self.output / "metrics.json", metrics)
         captions = {name: item.full_caption for name, item in self.items.items()}
         write_json(self.output / "captions.json", captions)
+        document = manuscript.document(self.name, self.items)
+        write_text(self.output / f"{self.name}.tex", document)
 
     def _keep(self, name: str, item: Item, fold: bool | str | None) -> None:
+        if isinstance(item, Table):
+            item = replace(item, label=f"{self.name}:{name}")
         self.items[name] = item
         if self._writes:
             write(name, item, self.output)

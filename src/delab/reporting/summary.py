@@ -1,17 +1,20 @@
 """The summary notebook's link to its project: the studies' reports, and the folder it fills."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from delab.analysis import saving
+from delab.analysis import manuscript, saving
 from delab.analysis.markup import markdown
+from delab.analysis.tables import Table, write_text
 from delab.analysis.tidy import NoRuns
 from delab.places import output_folder, params_file
 from delab.replication import published
 from delab.replication.assessment import NAMES, Assessment
 from delab.reporting.cells import Notebook
+from delab.reporting.study import Study
 from delab.studies.params import read_params
 
 
@@ -32,17 +35,21 @@ class Summary:
         caveat = "Reduced run: fewer runs or evaluations than the papers made."
         self.caveat = caveat if is_reduced else ""
         self.captions: dict[str, str] = {}  # of what has been saved
-        self._runs: dict[str, pd.DataFrame] = {}
+        self.items: dict[str, saving.Item] = {}
+        self._opened: dict[str, Study] = {}
         saving.go_on_without_runs()
 
-    def runs(self, study: str) -> pd.DataFrame:
-        """Raises `NoRuns` if they cannot be had, since the other studies still count."""
-        if study not in self._runs:
+    def study(self, name: str) -> Study:
+        """Raises `NoRuns` if its runs cannot be had, since the other studies still count."""
+        if name not in self._opened:
             try:
-                self._runs[study] = Notebook(study, self.params).study.runs
+                self._opened[name] = Notebook(name, self.params).study
             except ValueError as error:
                 raise NoRuns(str(error)) from None
-        return self._runs[study]
+        return self._opened[name]
+
+    def runs(self, study: str) -> pd.DataFrame:
+        return self.study(study).runs
 
     def save(
         self,
@@ -61,9 +68,12 @@ class Summary:
         if caption and runs is None:
             caption = f"{caption} {self.caveat}"
         item = saving.as_item(thing, caption, runs)
+        if isinstance(item, Table):
+            item = replace(item, label=f"summary:{name}")
         saving.write(name, item, self.reports if name == "scorecard" else self.folder)
         if name != "scorecard":
-            self.captions[name] = item.full_caption
+            self.items[name], self.captions[name] = item, item.full_caption
+            write_text(self.folder / "summary.tex", manuscript.document("summary", self.items))
         if show and self.scorecard["runs"].any():
             saving.show(item, name=name if name in self.captions else "", fold=fold)
 

@@ -24,6 +24,9 @@ class Cell:
     experiment: str = ""
     algorithm: str = ""
     label: str = ""
+    label_is_given: bool = False  # in params.yaml, so that it is printed as it stands
+    title: str = ""  # of the experiment
+    base: str = ""  # the algorithm of the experiment that a user's own derives from
     settings: str = "{}"
     grid: str = "{}"
     kind: str = ""

@@ -24,6 +24,7 @@ OFFER = (
     "If your edit leaves their results alone, as a refactoring, a new option or a further "
     "algorithm does, `delab equate` replays a sample and keeps them."
 )
+_ATTRS = b"PANDAS_ATTRS"  # where pandas looks for them in a Parquet file
 _FROM_CELL = ["study", "experiment", "algorithm", "label", "settings", "grid"]
 
 
@@ -94,7 +95,7 @@ def tidy_table(cells: list[Cell], index: RunIndex, remedy: str | None) -> pa.Tab
         return pa.array([getattr(cell, name) for cell in cells], pa.string()).take(owner)
 
     counts = np.bincount(owner, minlength=len(cells))
-    return pa.table(
+    table = pa.table(
         {
             **{name: of_cells(name) for name in _FROM_CELL},
             "suite": runs["suite"],
@@ -111,6 +112,18 @@ def tidy_table(cells: list[Cell], index: RunIndex, remedy: str | None) -> pa.Tab
             **({"stale": rows["stale"]} if remedy is None else {}),
         }
     )
+    attrs = _attrs(cells)
+    return table.replace_schema_metadata({_ATTRS: json.dumps(attrs)}) if attrs else table
+
+
+def _attrs(cells: list[Cell]) -> dict[str, Any]:
+    """What only print needs travels beside the columns, as the DataFrame's `attrs`."""
+    found = {
+        "labels": sorted({cell.label for cell in cells if cell.label_is_given}),
+        "titles": {f"{cell.study}/{cell.experiment}": cell.title for cell in cells if cell.title},
+        "bases": {cell.algorithm: cell.base for cell in cells if cell.base},
+    }
+    return {name: value for name, value in found.items() if value}
 
 
 def _reduced(cell: Cell, count: int) -> str:
@@ -127,6 +140,7 @@ def as_frame(table: pa.Table) -> "pd.DataFrame":
         text and {name: np.array(values) for name, values in json.loads(text).items()}
         for text in table["diagnostics"].to_pylist()
     ]
+    frame.attrs = json.loads((table.schema.metadata or {}).get(_ATTRS, "{}"))
     return frame
 
 

@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from delab.algorithms.methods import Method, resolve, split_id
+from delab.algorithms.variant import is_built_in
 from delab.errors import DelabError
 from delab.plugins.problems import dims_of
 from delab.problems import suite, suite_names
@@ -102,6 +103,36 @@ def _columns(experiment: Experiment, grid: Grid, imports: Mapping[str, Imported]
     return list(columns.values())
 
 
+def _printed(experiment: Experiment, columns: list[_Column]) -> dict[str, dict[str, Any]]:
+    """The fields of each algorithm's cells that only its tables and figures use."""
+    given = {folded(key): label for key, label in experiment.labels.items()}
+    with under("labels"):
+        known = dict.fromkeys(folded(key) for c in columns for key in (c.listed, c.algorithm))
+        for key in given:
+            one_of(key, known, "or unlisted method")
+    found = {}
+    for column in columns:
+        label = given.get(folded(column.algorithm))
+        if not label and (label := given.get(folded(column.listed))) and column.point:
+            label = _spelled(label, column.point)
+        found[column.algorithm] = {
+            "label": label or column.label,
+            "label_is_given": bool(label),
+            "title": experiment.title,
+            "base": _base(column, columns),
+        }
+    return found
+
+
+def _base(column: _Column, columns: list[_Column]) -> str:
+    """The listed algorithm whose class a user's class derives from."""
+    if isinstance(column.method, Imported) or is_built_in(column.method.core):
+        return ""
+    plain = [(c.method, c.algorithm) for c in columns if isinstance(c.method, Method)]
+    cores = {method.core: name for method, name in reversed(plain) if not method.frameworks}
+    return next((cores[each] for each in column.method.core.__mro__[1:] if each in cores), "")
+
+
 def _problems(experiment: Experiment, limit: Limit) -> list[tuple[str, int | str, int]]:
     """Suite, function and dimension, in the order of the tidy table."""
     problems = []
@@ -167,6 +198,7 @@ def expand(
     imports = imports_of(experiment, params.root)
     grid = _limited_grid(experiment, limit, dim=problems[0][2])
     columns = _columns(experiment, grid, imports)
+    printed = _printed(experiment, columns)
     described: dict[tuple[Any, ...], dict[str, Any]] = {}
     for (suite_name, function, dim), column in product(problems, columns):
         family, method = suite(suite_name), column.method
@@ -185,8 +217,8 @@ def expand(
         )  # fmt: skip
         cell = Cell(
             job=job, runs=runs, study=study, experiment=name, algorithm=column.algorithm,
-            label=column.label, grid=json.dumps(column.point), kind=family.kind(function),
-            reduced=reduction(counts, limit.budget), **described[key],
+            grid=json.dumps(column.point), kind=family.kind(function),
+            reduced=reduction(counts, limit.budget), **described[key], **printed[column.algorithm],
         )  # fmt: skip
         if isinstance(method, Imported):
             yield method.fill(cell)

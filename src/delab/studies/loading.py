@@ -104,7 +104,9 @@ def collect(
     usual = tidy_file(project.root, study)
     index = index or project.index()
     table, file = current_table(project, scope, index), output or usual
-    write_tidy(table, file)
+    # DVC runs a notebook again when this file changes, and a new page or name calls for that too.
+    printing = {b"printing": repr((project.params.page, project.params.names))}
+    write_tidy(table.replace_schema_metadata({**(table.schema.metadata or {}), **printing}), file)
     if file.resolve() == usual.resolve():
         read = sorted(index.files_read)
         receipt = json.dumps([_state(project, file, read), read])

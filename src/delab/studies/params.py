@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from delab.errors import DelabError
+from delab.studies.printing import Page, read_names, read_page, read_words
 from delab.studies.reading import (
     each_value,
     flag,
@@ -54,6 +55,8 @@ class Experiment:
     runs: int | None = None
     start: tuple[float, float] | None = None
     detail: bool = False
+    title: str = ""
+    labels: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,8 @@ class Params:
     max_hours: float = 1.0
     run_limit: float | None = None  # seconds
     plugins: tuple[str, ...] = ()
+    page: Page = field(default_factory=Page)
+    names: dict[str, str] = field(default_factory=dict)
 
     @property
     def root(self) -> Path:
@@ -157,6 +162,8 @@ def read_experiment(value: Any) -> Experiment:
         "runs": _runs,
         "start": _start,
         "detail": flag,
+        "title": read_words,
+        "labels": partial(each_value, read=read_words),
     }
     return Experiment(**record(value, readers, "methods", "suites"))
 
@@ -204,6 +211,8 @@ def read_params(file: Path) -> Params:
         "max_hours": partial(number, low=0),
         "run_limit": seconds,
         "plugins": partial(several, read=text, at_least=0),
+        "page": read_page,
+        "names": read_names,
         "studies": _studies,
     }
     try:

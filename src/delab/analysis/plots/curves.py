@@ -9,13 +9,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from delab.analysis.figures import captioned, legend, plain, problem_panels
+from delab.analysis.figures import captioned, plain, problem_panels
 from delab.analysis.plots import scales
 from delab.analysis.stats import ZERO
 from delab.analysis.stats.success import has_progress
 from delab.analysis.style import PALETTE, dashes, styles
 from delab.analysis.tidy import CELL, NoRuns, labels, named
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 # The name of a diagnostic, or a function of a run's diagnostics.
 Series = str | Callable[[Mapping[str, Floats]], Floats]
@@ -46,18 +47,18 @@ def convergence(
         raise NoRuns("only the final errors of these runs are known")
     figure, problems = problem_panels(runs, **layout)
     scales.tell_left_out(figure, lacking, labels(every))
-    style = styles(runs["algorithm"].unique())
+    style = styles(runs["algorithm"].unique(), bases=runs.attrs.get("bases"))
     for ax, problem in problems:
         for i, (algorithm, cell) in enumerate(problem.groupby("algorithm", sort=False)):
             evals, traces = _traces(cell)
             curves = scales.floored(ax, scales.centre_and_quartiles(traces, centre), cell, zero)
-            line = {"label": plain(cell["label"].iloc[0]), **style[algorithm], "markersize": 3}
+            line = {"label": plain(cell["label"].iloc[0]), **style[algorithm], "markersize": 3.5}
             line |= {"markevery": (0.04 * (i % 6), 0.25), **(looks or {}).get(algorithm, {})}
             _draw(ax, evals, curves, centre == "median" if band is None else band, line)
         scales.scale_evaluations(ax)
         scales.scale_values(ax, f"{centre.capitalize()} {scales.quantity(problem)}", scale)
     if layout.get("axes") is None:
-        legend(figure)
+        scales.finish(figure)
     return figure
 
 
@@ -86,7 +87,7 @@ def diagnostics(
     for ax, problem in problems:
         stored = [json.loads(run) if isinstance(run, str) else run for run in problem.diagnostics]
         if not all(isinstance(run, dict) for run in stored):
-            raise ValueError(f"experiment {problem['experiment'].iloc[0]} needs `detail: true`")
+            raise DelabError(f"experiment {problem['experiment'].iloc[0]} needs `detail: true`")
         recorded = [{name: np.array(v, float) for name, v in run.items()} for run in stored]
         for i, (label, read) in enumerate(series.items()):
             values = np.stack([read(run) if callable(read) else run[read] for run in recorded])
@@ -97,8 +98,8 @@ def diagnostics(
             _draw(ax, problem["trace_evals"].iloc[0], curves, shaded, line)
         scales.scale_evaluations(ax)
         ax.set(ylabel=ylabel, ylim=ylim)
-    if len(series) > 1 and layout.get("axes") is None:
-        legend(figure)
+    if layout.get("axes") is None:
+        scales.finish(figure, with_legend=len(series) > 1)
     return figure
 
 

@@ -6,8 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from delab.analysis.figures import about
+from delab.analysis.figures import about, legend
+from delab.analysis.fitting import plain_powers, share_labels
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 LOG_SPAN = 20  # values that differ by a larger factor get a logarithmic scale
 
@@ -15,7 +17,7 @@ LOG_SPAN = 20  # values that differ by a larger factor get a logarithmic scale
 def centre_and_quartiles(values: Floats, centre: str) -> Floats:
     """Three rows, from a row for each run."""
     if centre not in ("mean", "median"):
-        raise ValueError(f"centre is 'mean' or 'median', not {centre!r}")
+        raise DelabError(f"centre is 'mean' or 'median', not {centre!r}")
     low, median, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
     return np.array([values.mean(axis=0) if centre == "mean" else median, low, high])
 
@@ -56,6 +58,13 @@ def scale_values(ax: Axes, label: str, scale: str | None) -> None:
 
 def scale_evaluations(ax: Axes) -> None:
     ax.set(xlabel="Evaluations", xlim=(0, None))
-    ax.xaxis.set(
-        major_locator=MaxNLocator(4, steps=[1, 2, 5]), major_formatter=EngFormatter(sep="")
-    )
+    ticks = MaxNLocator(4 if ax.bbox.width / ax.figure.dpi > 1.4 else 3, steps=[1, 2, 5])
+    ax.xaxis.set(major_locator=ticks, major_formatter=EngFormatter(sep=""))
+
+
+def finish(figure: Figure, with_legend: bool = True) -> None:
+    """For a figure whose axes are not the user's."""
+    if with_legend:
+        legend(figure)
+    plain_powers(figure)
+    share_labels(figure)

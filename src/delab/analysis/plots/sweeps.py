@@ -1,6 +1,7 @@
 """The final error over the options of a grid, a panel for each problem."""
 
 import json
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from delab.analysis.figures import captioned, legend, plain, problem_panels
+from delab.analysis.figures import captioned, plain, problem_panels
+from delab.analysis.page import in_words
 from delab.analysis.plots import scales
 from delab.analysis.stats import ZERO
 from delab.analysis.style import styles
@@ -39,7 +41,7 @@ def sensitivity(
         return heat_map(runs, x=x, y=y, zero=zero, **layout)
     figure, problems = problem_panels(runs, **layout)
     forms = runs[["algorithm", "grid"]].drop_duplicates()
-    style = styles(map(_less_grid, forms["algorithm"], forms["grid"]))
+    style = styles(map(_less_grid, *forms.to_numpy().T), bases=runs.attrs.get("bases"))
     for ax, problem in problems:
         if _say_if_solved(ax, problem, zero):
             continue
@@ -49,16 +51,16 @@ def sensitivity(
             at, errors = zip(*part["error"].groupby(places), strict=True)
             points = np.array([scales.centre_and_quartiles(e.to_numpy(), centre) for e in errors])
             middle, low, high = scales.floored(ax, points.T, part, zero)
-            label = plain(_less_grid(*part[["label", "grid"]].iloc[0]))
+            label = plain(_curve_label(part) or algorithm)
             ax.plot(at, middle, label=label, markersize=3.5, **style[algorithm])
             ax.vlines(at, low, high, color=style[algorithm]["color"], alpha=0.35, linewidth=3)
-        ax.set_xticks(range(len(ticks)), map(_tick, ticks), rotation=45 * (len(ticks) > 7))
-        ax.set_xlabel(plain(x))
+        ax.set_xticks(range(len(ticks)), map(_tick, ticks), rotation=45 if len(ticks) > 7 else 0)
+        ax.set_xlabel(plain(in_words(x)))
         scales.scale_values(ax, f"{centre.capitalize()} {scales.quantity(problem)}", scale)
         if standard in ticks:
             ax.axvline(ticks.index(standard), color=".3", linestyle=":", linewidth=1)
     if layout.get("axes") is None:
-        legend(figure)
+        scales.finish(figure)
     return figure
 
 
@@ -71,10 +73,13 @@ def heat_map(runs: pd.DataFrame, *, x: str, y: str, zero: float = ZERO, **layout
             norm = LogNorm() if scales.spans_decades(means.to_numpy()) else Normalize()
             bar = {"label": f"Mean {scales.quantity(problem)}"}
             bar |= {} if isinstance(norm, LogNorm) else {"format": "{x:.4g}"}
-            sns.heatmap(means, ax=ax, norm=norm, cmap="viridis", cbar_kws=bar)
+            ticks = {"xticklabels": ceil(means.shape[1] / 6), "yticklabels": ceil(len(means) / 11)}
+            sns.heatmap(means, ax=ax, norm=norm, cmap="viridis", cbar_kws=bar, **ticks)
             ax.invert_yaxis()
-            ax.tick_params(axis="y", rotation=0)
-            ax.set(xlabel=plain(x), ylabel=plain(y))
+            ax.tick_params(rotation=0)
+            if means.columns.str.len().max() > 5:
+                ax.tick_params(axis="x", rotation=45)
+            ax.set(xlabel=plain(in_words(x)), ylabel=plain(in_words(y)))
     return figure
 
 
@@ -86,14 +91,18 @@ def surface(runs: pd.DataFrame, *, x: str, y: str, zero: float = ZERO, **layout:
         means, label = _means(ax, problem, x, y, zero), f"mean {scales.quantity(problem)}"
         z = means.to_numpy()
         if scales.spans_decades(z):
-            z, label = np.log10(z), rf"$\log_{{10}}$ {label}"
+            z, label = np.log10(z), f"log₁₀ {label}"
         grid = np.meshgrid(means.columns.to_numpy(float), means.index.to_numpy(float))
         ax.plot_surface(*grid, z, cmap="viridis", edgecolor=".2", linewidth=0.2)
-        for axis, text in [(ax.xaxis, plain(x)), (ax.yaxis, plain(y)), (ax.zaxis, "")]:
+        for axis, text in [
+            (ax.xaxis, plain(in_words(x))),
+            (ax.yaxis, plain(in_words(y))),
+            (ax.zaxis, ""),
+        ]:
             ticks = MaxNLocator(5, steps=[1, 2, 5])
             axis.set(major_locator=ticks, major_formatter="{x:.3g}", label_text=text)
             axis.labelpad = -6
-            axis.set_tick_params(pad=-3 if text else 0, labelsize=6)
+            axis.set_tick_params(pad=-2 if text else 1, labelsize=7)
         # The layout sees no label of a 3-D axes, and the next panel would cover one at its side.
         ax.text2D(1, 0.93, label, transform=ax.transAxes, ha="right", size=7)
         ax.set_box_aspect(None, zoom=0.88)
@@ -126,6 +135,12 @@ def _places(runs: pd.DataFrame, option: str) -> tuple[pd.Series, list[Any]]:
 
 def _tick(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else plain(str(value))
+
+
+def _curve_label(runs: pd.DataFrame) -> str:
+    """The label of a point, less the options of the grid. A point's own label will not do."""
+    points = runs[["label", "grid"]].drop_duplicates().to_numpy()
+    return next((_less_grid(label, grid) for label, grid in points if "[" in label), "")
 
 
 def _less_grid(name: str, grid: str) -> str:

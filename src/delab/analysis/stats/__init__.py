@@ -23,13 +23,13 @@ from delab.analysis.stats.cells import (
 )
 from delab.analysis.stats.effects import factorial, typical_effects
 from delab.analysis.stats.significance import ALPHA, RANK_SUM, SIGNED_RANK, T_TEST, Test, holm
-from delab.analysis.stats.success import ecdf, success_rates
+from delab.analysis.stats.success import ecdf, has_progress, success_rates
 from delab.analysis.tidy import CELL, PROBLEM, grid_values, labels
 
 __all__ = [
     "ALPHA", "CELL", "MARKS", "PROBLEM", "RANK_SUM", "SIGNED_RANK", "T_TEST", "UNTESTED", "ZERO",
     "Test", "after_holm", "compare", "competition_score", "ecdf", "effect_sizes", "exact",
-    "factorial", "friedman", "grid_values", "holm", "labels", "lowest_mean", "mean_ranks", "means",
-    "rank_pairs", "signed_ranks", "success_rates", "summarise", "tally", "typical_effects",
-    "zeroed",
+    "factorial", "friedman", "grid_values", "has_progress", "holm", "labels", "lowest_mean",
+    "mean_ranks", "means", "rank_pairs", "signed_ranks", "success_rates", "summarise", "tally",
+    "typical_effects", "zeroed",
 ]  # fmt: skip

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from delab.analysis.page import in_words
 from delab.analysis.stats.cells import (
     APPROXIMATION,
     MARKS,
@@ -17,7 +18,8 @@ from delab.analysis.stats.cells import (
     UNTESTED,
     tally,
 )
-from delab.analysis.tables.table import Block, Cell, Row, Table
+from delab.analysis.tables.blocks import Block, Cell, Row
+from delab.analysis.tables.table import Table
 from delab.analysis.tidy import named
 
 SIGNS = {"better": "+", "worse": "−", "same": "≈"}
@@ -88,14 +90,15 @@ def wide(
         for start in range(0, len(algorithms), width):
             these = algorithms[start : start + width]
             rows: list[Row] = [
-                [*head, *(text.get((head[-1], a), "") for a in these)] for head in heads.to_numpy()
+                [*kind, in_words(function), *(text.get((function, a), "") for a in these)]
+                for *kind, function in heads.to_numpy()
             ]
             last = [
                 [*[""] * (len(names) - 1), name, *(str(line.get(a, "")) for a in these)]
                 for name, line in lines.items()
             ]
             header = [*names, *(labels[a] for a in these)]
-            blocks.append(Block(header, rows, last, benchmark, len(names)))
+            blocks.append(Block(header, rows, last, benchmark, len(names), "kind" in heads))
     return Table("", blocks, cells.drop(columns=METHOD, errors="ignore"), cells, notes)
 
 
@@ -160,7 +163,8 @@ def _method(cells: pd.DataFrame, signs: Mapping[str, str]) -> list[str]:
         notes.append(f"Each column against {against}, by {test} at {alpha}: {meanings}.")
     if len(few := cells.loc[cells["mark"] == UNTESTED, "runs"]):
         notes.append(
-            f"With {few.min()} run{'s' * int(few.min() > 1)} a side, {test} cannot reach {alpha}: "
+            f"With {few.min()} run{'s' if few.min() > 1 else ''} a side, "
+            f"{test} cannot reach {alpha}: "
             "a missing mark is no evidence of a tie. The last rows only count the functions on "
             f"which a column's mean is below, equal to or above that of {against}."
         )
@@ -178,13 +182,15 @@ def success(
     """From `stats.success_rates`: the functions that some run solved, with successes and cost."""
     rates = rates.drop_duplicates(["benchmark", "function", "algorithm", "successes"])
     if rates.duplicated(["benchmark", "function", "algorithm"]).any():
-        rates = rates.assign(benchmark=rates["benchmark"] + ": " + rates["experiment"])
+        rates = rates.assign(
+            benchmark=rates["benchmark"] + ": " + rates["experiment"].map(in_words)
+        )
     solved = rates[rates.groupby(["benchmark", "function"])["successes"].transform("any")]
     fastest = solved.groupby(["benchmark", "function"])["expected_evals"].transform("min")
     costs = solved["expected_evals"].tolist()
     texts = [
         Cell(
-            f"{cell.successes}/{cell.runs}" + f" ({cost:,.0f})" * (cost < np.inf),
+            f"{cell.successes}/{cell.runs}" + (f" ({cost:,.0f})" if cost < np.inf else ""),
             bold=cost == least < np.inf,
         )
         for cell, cost, least in zip(solved.itertuples(), costs, fastest, strict=True)

@@ -2,44 +2,23 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 import pandas as pd
 
-from delab.analysis.markup import latex, markdown
+from delab.analysis.markup import file_name, markdown
+from delab.analysis.page import current, readable
+from delab.analysis.tables.blocks import Block, Cell
+from delab.analysis.tables.floats import floats
 from delab.analysis.tidy import caveats, reduction, staleness
 from delab.cautions import cautions
+from delab.studies.printing import Page
 
-PAGE_ROWS, PAGE_CHARACTERS = 45, 210  # LaTeX continues a larger block in further floats
 # What a spreadsheet would compute: text, other than a number, that starts with a sign.
 _FORMULA = re.compile(r"(?![+-]?(\d+\.?\d*|\.\d+|inf)(e[+-]?\d+)?$)\s*[=+@-]", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Cell:
-    """Plain text. The mark (a significance sign) and the flag (a footnote sign) follow it."""
-
-    text: str
-    bold: bool = False
-    mark: str = ""
-    flag: str = ""
-
-
-Row = Sequence[Cell | str]
-
-
-@dataclass(frozen=True)
-class Block:
-    """Rows under one header. The first `labels` columns name the row; the footer holds tallies."""
-
-    header: Sequence[str]
-    rows: Sequence[Row]
-    footer: Sequence[Row] = ()
-    title: str = ""
-    labels: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +31,8 @@ class Table:
     runs: pd.DataFrame | None
     notes: Sequence[str] = ()
     tallies: pd.DataFrame | None = None  # as from stats.tally
+    label: str = field(default="", kw_only=True)  # for \ref; by default the file's name
+    page: Page = field(default_factory=current, repr=False, kw_only=True)
 
     formats: ClassVar = ("csv", "md", "tex")
 
@@ -73,7 +54,7 @@ class Table:
 
     @property
     def full_caption(self) -> str:
-        return f"{self.caption} {caveats(self.runs)}".strip()
+        return readable(f"{self.caption} {caveats(self.runs)}".strip(), self.page)
 
     def save(self, path: Path) -> None:
         if path.suffix == ".csv":
@@ -81,19 +62,20 @@ class Table:
             said["caution"] = " ".join(cautions(self.runs))
             write_csv(self.data.assign(**{name: s for name, s in said.items() if s}), path)
         else:
-            write_text(path, {".md": self.markdown, ".tex": self.latex}[path.suffix]())
+            table = replace(self, label=self.label or file_name(path.stem))
+            write_text(path, {".md": table.markdown, ".tex": table.latex}[path.suffix]())
 
     def markdown(self) -> str:
         parts = [markdown(self.full_caption)]
-        for block in self.blocks:
+        blocks, notes = self._readable()
+        for block in blocks:
             parts += [f"**{markdown(block.title)}**"] if block.title else []
             header, *rows = (
-                [_marked_up(cell, markdown, "**{}**") for cell in row]
-                for row in [block.header, *block.rows, *block.footer]
+                list(map(_marked_up, row)) for row in [block.header, *block.rows, *block.footer]
             )
             lines = [header, ["---"] * len(header), *rows]
             parts.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
-        return "\n\n".join([*parts, markdown(" ".join(self.notes))]).strip() + "\n"
+        return "\n\n".join([*parts, markdown(notes)]).strip() + "\n"
 
     def _repr_markdown_(self) -> str:
         """On a screen, a table that is too wide breaks each cell before its ±."""
@@ -103,19 +85,29 @@ class Table:
         return re.sub(r" (?=([+−≈=?][°§]?|†\d+)( †\d+)? \|)(?<!\| )", "\xa0", text)
 
     def latex(self) -> str:
-        """Floats to \\input. They need booktabs, and shrink to the line if graphicx is loaded."""
-        pages = [page for block in self.blocks for page in _pages(block)]
-        continued = f"Continued. {caveats(self.runs)}".strip()
-        lines = [r"% Needs \usepackage{booktabs}; with graphicx a wide table shrinks to the line."]
-        for number, page in enumerate(pages, 1):
-            lines.append(r"\begin{table}[!htbp]")
-            lines += [r"\addtocounter{table}{-1}"] if number > 1 else []
-            lines.append(rf"\caption{{{latex(continued if number > 1 else self.full_caption)}}}")
-            lines += [r"\smallskip\centering\footnotesize\tabcolsep=4pt", *_tabular(page)]
-            if number == len(pages) and self.notes:
-                lines.append(rf"\par\smallskip\raggedright {latex(' '.join(self.notes))}\par")
-            lines.append(r"\end{table}")
-        return "\n".join(lines) + "\n"
+        """Floats to \\input, laid out for its `page`. They need booktabs."""
+        continued = readable(f"Continued. {caveats(self.runs)}".strip(), self.page)
+        blocks, notes = self._readable()
+        return floats(blocks, (self.full_caption, continued), notes, self.label, self.page)
+
+    def _readable(self) -> tuple[list[Block], str]:
+        def cell(each: Cell | str) -> Cell | str:
+            text = each if isinstance(each, str) else each.text
+            if "[" not in text:  # options alone are settings here, to be typed as they stand
+                return each
+            text = readable(text, self.page)
+            return text if isinstance(each, str) else replace(each, text=text)
+
+        blocks = [
+            replace(
+                block,
+                header=[readable(h, self.page) if isinstance(h, str) else h for h in block.header],
+                rows=[list(map(cell, row)) for row in block.rows],
+                title=readable(block.title, self.page),
+            )
+            for block in self.blocks
+        ]
+        return blocks, readable(" ".join(self.notes), self.page)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -151,50 +143,8 @@ def _default_spec(value: Any) -> str:
     return ".4g" if isinstance(value, float) else ""
 
 
-def _marked_up(cell: Cell | str, escape: Callable[[str], str], bold: str) -> str:
+def _marked_up(cell: Cell | str) -> str:
     if isinstance(cell, str):
-        return escape(cell)
-    text = bold.format(escape(cell.text)) if cell.bold else escape(cell.text)
-    return " ".join(filter(None, [text, escape(cell.mark), escape(cell.flag)]))
-
-
-def _pages(block: Block) -> Iterator[Block]:
-    """The block in pieces that stay legible on a page, each with the row labels."""
-    widths = [
-        2 + max(len(_marked_up(cell, str, "{}")) for cell in column)
-        for column in zip(block.header, *block.rows, strict=True)
-    ]
-    labels = list(range(block.labels))
-    groups = [labels]
-    for column in range(block.labels, len(widths)):
-        if groups[-1] != labels and sum(widths[c] for c in [*groups[-1], column]) > PAGE_CHARACTERS:
-            groups.append(labels)
-        groups[-1] = [*groups[-1], column]
-    for group in groups:
-        rows, footer = ([[row[c] for c in group] for row in p] for p in (block.rows, block.footer))
-        for start in range(0, len(rows) or 1, PAGE_ROWS):
-            end = start + PAGE_ROWS
-            header = [block.header[c] for c in group]
-            yield Block(header, rows[start:end], footer if end >= len(rows) else (), block.title)
-
-
-def _tabular(block: Block) -> list[str]:
-    def line(row: Row) -> str:
-        return " & ".join(_marked_up(cell, latex, r"\textbf{{{}}}") for cell in row) + r" \\"
-
-    columns = len(block.header)
-    title = [rf"\multicolumn{{{columns}}}{{l}}{{{latex(block.title)}}} \\"] if block.title else []
-    return [
-        rf"\sbox0{{\begin{{tabular}}{{{'l' * columns}}}",
-        *title,
-        r"\toprule",
-        line(block.header),
-        r"\midrule",
-        *map(line, block.rows),
-        *([r"\midrule", *map(line, block.footer)] if block.footer else []),
-        r"\bottomrule",
-        r"\end{tabular}}",
-        r"\ifdim\wd0>\linewidth\ifdefined\resizebox",
-        r"\sbox2{\box0}\sbox0{\resizebox{\linewidth}{!}{\usebox2}}\fi\fi",
-        r"\usebox0",
-    ]
+        return markdown(cell)
+    text = f"**{markdown(cell.text)}**" if cell.bold else markdown(cell.text)
+    return " ".join(filter(None, [text, markdown(cell.mark), markdown(cell.flag)]))
