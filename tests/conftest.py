@@ -1,4 +1,5 @@
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -49,3 +50,14 @@ def tells_the_summarys_verdict():
             assert f"{claim.wins} to {claim.losses})" in told
 
     return check
+
+
+@pytest.fixture
+def own_registry(monkeypatch):
+    """Ids and prefixes that a test registers end with it."""
+    from delab.algorithms import catalogue
+    from delab.plugins import registration
+
+    monkeypatch.setattr(registration, "_OWNERS", {})
+    with patch.dict(catalogue.METHODS), patch.dict(catalogue.PREFIXES):
+        yield

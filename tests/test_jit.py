@@ -13,7 +13,7 @@ from delab.algorithms.methods import method_ids
 from delab.algorithms.population import improvement
 from delab.paths import PACKAGE
 
-HEADER = "from delab.jit import kernel\n"
+HEADER = "from delab.compiled.jit import kernel\n"
 KERNEL = "@kernel\ndef {name}():\n    return {value}\n"
 CALL = "from delab.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
 
@@ -21,7 +21,7 @@ CALL = "from delab.outer import outer; print(outer(), sum(outer.stats.cache_hits
 def test_no_kernel_outside_the_lanes_has_flags_that_would_spoil_a_replay():
     method_ids()  # imports every algorithm
     import_module("delab.problems.cec2011")
-    scalar_code = ("delab.algorithms", "delab.problems.cec2011")
+    scalar_code = ("delab.algorithms", "delab.compiled.streams", "delab.problems.cec2011")
     modules = [module for name, module in sys.modules.items() if name.startswith(scalar_code)]
     kernels = [each for module in modules for each in vars(module).values() if is_jitted(each)]
     own = [each for each in kernels if each.__module__.startswith(scalar_code)]
@@ -35,9 +35,9 @@ def test_a_helper_of_kernels_can_be_called_from_python():
 
 def test_editing_a_kernel_reaches_its_cached_callers_in_other_files(tmp_path):
     package = tmp_path / "delab"
-    package.mkdir()
-    for file in ("__init__.py", "jit.py", "paths.py"):
-        shutil.copy(PACKAGE / file, package)
+    (package / "compiled").mkdir(parents=True)
+    for file in ("__init__.py", "compiled/jit.py", "paths.py"):
+        shutil.copy(PACKAGE / file, package / file)
 
     def write(name, value, imports=""):
         (package / f"{name}.py").write_text(

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from delab.algorithms.loop import Optimizer
-    from delab.algorithms.methods import register
     from delab.algorithms.variant import Plan, Variant
     from delab.errors import DelabError
     from delab.exchange.results import read_results
     from delab.execution.experiment import run_experiment
     from delab.optimize import minimize
     from delab.plugins.problems import register_problem
+    from delab.plugins.registration import register
     from delab.problems import problem
     from delab.studies.loading import load_runs
 
@@ -44,10 +44,13 @@ _HOMES = {
     "minimize": "optimize",
     "problem": "problems",
     "read_results": "exchange.results",
-    "register": "algorithms.methods",
+    "register": "plugins.registration",
     "register_problem": "plugins.problems",
     "run_experiment": "execution.experiment",
 }
+
+# Modules of the releases that have moved, such as delab.jit.
+__path__.append(f"{__path__[0]}/compat/moved/delab")
 
 
 def __getattr__(name: str) -> Any:

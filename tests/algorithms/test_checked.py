@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import delab
-from delab.algorithms import methods
 from delab.algorithms.methods import resolve
 from delab.algorithms.variants.jade import JADE
+
+pytestmark = pytest.mark.usefixtures("own_registry")
 
 N, D = 12, 4
 
@@ -27,13 +28,6 @@ class Good(delab.Variant):
     def mutate(self, pop, plan):
         a, b, c = pop.x[pop.run.rng.integers(len(pop), size=(3, len(plan.target)))]
         return a + plan.F[:, None] * (b - c)
-
-
-@pytest.fixture(autouse=True)
-def own_registry(monkeypatch):
-    methods.method_ids()
-    monkeypatch.setattr(methods, "_METHODS", dict(methods._METHODS))
-    monkeypatch.setattr(methods, "_OWNERS", {})
 
 
 def run(prefix="", base=Good, **steps):

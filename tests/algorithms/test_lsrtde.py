@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from delab.algorithms.comparators import lsrtde
 from delab.algorithms.loop import Optimizer, solve
 from delab.algorithms.methods import resolve
-from delab.algorithms.streams import uniform
+from delab.compiled.streams import uniform
 
 
 @pytest.fixture

@@ -4,10 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from delab.algorithms import streams
 from delab.algorithms.archive import Archive
-from delab.algorithms.eigen import cross_in_basis, eigenvectors
 from delab.algorithms.frameworks.covariance import principal_axes
+from delab.algorithms.frameworks.rotation import cross_in_basis
 from delab.algorithms.operators import (
     binomial,
     donors,
@@ -17,6 +16,8 @@ from delab.algorithms.operators import (
     share_of,
 )
 from delab.algorithms.variant import Plan, Variant
+from delab.compiled import streams
+from delab.compiled.eigen import eigenvectors
 
 seeds = st.integers(0, 2**32)
 

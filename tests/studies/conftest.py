@@ -11,7 +11,6 @@ import pytest
 from ruamel.yaml import YAML
 
 from delab import load_runs
-from delab.algorithms import methods
 from delab.cli import main, running
 from delab.execution import equating, experiment, replaying, timing, worker
 from delab.paths import PACKAGE
@@ -179,12 +178,10 @@ class Lab:
 
 
 @pytest.fixture
-def lab(tmp_path, monkeypatch, capsys):
+def lab(tmp_path, monkeypatch, capsys, own_registry):
     root = tmp_path / "mon étude"
     root.mkdir()
     monkeypatch.chdir(root)
-    methods.method_ids()
-    monkeypatch.setattr(methods, "_METHODS", dict(methods._METHODS))
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(equating, "write_ties", None)  # only those of a copy may change
     real_pool = running.LocalPool

@@ -73,7 +73,7 @@ def test_equate_brings_back_the_runs_that_an_edit_of_their_file_did_not_reach(be
         ('"slope"', '"bowl"', "bench/bowl is registered twice"),
         ('"more"', '"cec2014"', "is built in"),
         ("(-2, 2)", "(2, -2)", "reversed"),
-        (", bounds=bounds, tol", ", tol", "simplex left the box"),
+        (", bounds=bounds, tol", ", tol", "simplex left the bounds"),
         ("rng.uniform", "np.random.uniform", "would not replay"),
         ("max_evals, rng,", "", "simplex must take (fun, bounds, max_evals, rng)"),
     ],

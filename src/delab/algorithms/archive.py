@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from delab.algorithms.streams import Stream, below
 from delab.arrays import Floats
-from delab.jit import in_place, inline
+from delab.compiled.jit import in_place, inline
+from delab.compiled.streams import Stream, below
 
 
 class Archive:

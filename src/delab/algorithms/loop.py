@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from delab.algorithms.streams import Stream
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream
 
 Search = Generator[Floats, Floats, None]
 
@@ -19,7 +19,7 @@ class Run:
 
     lower: Floats
     upper: Floats
-    bounded: bool  # if not, the box is only a scale and an initial range
+    bounded: bool  # if not, the bounds are only a scale and an initial range
     start: Floats  # (D, 2), the range of the first points
     x0: Floats | None
     max_evals: int

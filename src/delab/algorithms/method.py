@@ -1,17 +1,17 @@
 """A method: an algorithm, the frameworks around it, and the options that were chosen."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from delab.algorithms.checked import Checked
 from delab.algorithms.evolution import Evolution
-from delab.algorithms.foreign import CheckedSearch, Function
 from delab.algorithms.loop import Optimizer
 from delab.algorithms.options import TimesD, Value, annotations_of, checked, defaults_of
-from delab.algorithms.rehearsal import rehearse
-from delab.algorithms.variant import Framework, Variant, is_built_in
+from delab.algorithms.variant import Framework, Variant
+from delab.errors import DelabError
+
+# For each class of a user's, what puts its checks around an instance: (instance, id, method, dim).
+CHECKS: dict[type, Callable[[Any, str, "Method", int], Any]] = {}
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,8 @@ class Method:
     @property
     def parts(self) -> tuple[type, ...]:
         """The classes whose code decides what this method does."""
-        own = not is_built_in(self.core)
-        if issubclass(self.core, Variant):
-            return (self.core, *self.frameworks, Evolution, *[Checked] * own)
-        return (self.core, *[CheckedSearch] * own, *[Function] * issubclass(self.core, Function))
+        generation = [Evolution] if issubclass(self.core, Variant) else []
+        return self.core, *self.frameworks, *generation
 
     def options_of(self, part: type) -> dict[str, Any]:
         """A part's options with their annotations, less those that it leaves to its host."""
@@ -62,25 +60,18 @@ class Method:
             part(**{name: settings[name] for name in self.options_of(part)})
             for part in (self.core, *self.frameworks)
         )
-        if not isinstance(core, Variant):
-            return core if is_built_in(self.core) else CheckedSearch(core, self.base)
-        if not is_built_in(self.core):
-            core = Checked(core, self.base, not frameworks, partial(self.rehearse, dim))
-        return Evolution(core, tuple(frameworks))
-
-    def rehearse(self, dim: int) -> None:
-        """Refuse a user's algorithm that does not give the same run from the same seed."""
-        if not is_built_in(self.core):
-            rehearse(self.base, (self.core, str(self.settings(dim))), partial(self.build, dim), dim)
+        if checks := CHECKS.get(self.core):
+            core = checks(core, self.base, self, dim)
+        return Evolution(core, tuple(frameworks)) if isinstance(core, Variant) else core
 
     def check(self, dim: int, max_evals: int) -> None:
         optimizer = self.build(dim)
         core = optimizer.host if isinstance(optimizer, Evolution) else optimizer
         size, least = self.settings(dim).get("np"), getattr(core, "min_np", 1)
         if isinstance(size, int) and size < least:
-            raise ValueError(f"{self.name} needs a population of at least {least}, not np={size}")
+            raise DelabError(f"{self.name} needs a population of at least {least}, not np={size}")
         if max_evals < (first := optimizer.first_batch()):
-            raise ValueError(
+            raise DelabError(
                 f"a budget of {max_evals} evaluations is less than the first population of "
                 f"{self.name} ({first}): raise max_evals or lower np"
             )

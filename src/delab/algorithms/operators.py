@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, below, fill_words, permutation, reserve, uniform, word
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, inline, kernel
-from delab.lanes import WIDTH, anywhere, maximum, minimum, read, where, write
+from delab.compiled.jit import in_place, inline, kernel
+from delab.compiled.lanes import WIDTH, anywhere, maximum, minimum, read, where, write
+from delab.compiled.streams import Stream, below, fill_words, permutation, reserve, uniform, word
 
 NO_CROSSOVER = np.inf  # as a trial's CR: the mutant itself is the trial
 Operators = Literal["authors", "textbook"]  # an algorithm's own program, or its usual description
@@ -133,7 +133,7 @@ _MIDPOINT, _REFLECT, _REDRAW = _RULES["midpoint"], _RULES["reflect"], _RULES["re
 
 
 def repair(rule: Repair, pop: Population, target: Ints, v: Floats) -> None:
-    """Bring the coordinates of v that left the box back in, in place.
+    """Bring the coordinates of v that left the bounds back in, in place.
 
     `v` holds one or more blocks of len(target) rows.
     """

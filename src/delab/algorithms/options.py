@@ -8,6 +8,8 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
+from delab.errors import DelabError
+
 Value = bool | int | float | str
 
 # What SciPy and the papers call them.
@@ -85,7 +87,7 @@ def checked(name: str, value: Any, annotation: Any) -> Value:
     if get_origin(annotation) is Literal:
         choices = [str(choice) for choice in get_args(annotation)]
         if str(given).lower() not in choices:
-            raise ValueError(f"option {name} must be one of {', '.join(choices)}, not {value!r}")
+            raise DelabError(f"option {name} must be one of {', '.join(choices)}, not {value!r}")
         return parse(str(given).lower())
     if annotation is bool:
         if not isinstance(given, bool):
@@ -93,10 +95,10 @@ def checked(name: str, value: Any, annotation: Any) -> Value:
                 str(value).lower()
             )
             hint = f"; write {name}: {meant}" if meant else ""
-            raise ValueError(f"option {name} must be true or false, not {value!r}{hint}")
+            raise DelabError(f"option {name} must be true or false, not {value!r}{hint}")
         return given
     if annotation not in (int, float):
-        raise ValueError(f"option {name} must be annotated as int, float, bool, str or Literal")
+        raise DelabError(f"option {name} must be annotated as int, float, bool, str or Literal")
     if (
         isinstance(given, bool)
         or not isinstance(given, int | float)
@@ -106,7 +108,7 @@ def checked(name: str, value: Any, annotation: Any) -> Value:
     ):
         kind = "a whole number" if annotation is int else "a number"
         wanted = f"{kind} {limits}" if limits else kind
-        raise ValueError(f"option {name} must be {wanted}, not {value!r}")
+        raise DelabError(f"option {name} must be {wanted}, not {value!r}")
     return annotation(given)
 
 

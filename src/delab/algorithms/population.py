@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from delab.algorithms.loop import Run
-from delab.algorithms.streams import Stream, below
 from delab.arrays import BOOL, Bools, Floats, Ints
-from delab.jit import in_place, inline
+from delab.compiled.jit import in_place, inline
+from delab.compiled.streams import Stream, below
 
 # Improvements are summed and used as weights, so they must stay finite. Leaving an infinite
 # value is a success whose size says nothing, and it gets next to no weight.

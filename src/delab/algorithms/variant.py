@@ -46,7 +46,7 @@ class Variant:
         raise NotImplementedError
 
     def confine(self, pop: Population, plan: Plan, v: Floats) -> None:
-        """Bring the mutants back into the box, in place."""
+        """Bring the mutants back into the bounds, in place."""
         repair(self.repair, pop, plan.target, v)
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:

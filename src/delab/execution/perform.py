@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from delab.algorithms.loop import solve
-from delab.algorithms.methods import Method
+from delab.algorithms.method import Method
 from delab.arrays import Floats
 from delab.problems import SUITES, problem
 from delab.store.job import TARGETS, Job, Result, checkpoints

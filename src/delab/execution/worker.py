@@ -29,6 +29,7 @@ from delab.algorithms.methods import resolve
 from delab.execution.messages import Reply, Request, Setup
 from delab.execution.perform import perform
 from delab.plugins.loading import explain, load_plugins
+from delab.plugins.repeatability import check_repeatable
 from delab.plugins.watching import watching
 from delab.store.identity import identity
 from delab.store.job import Job
@@ -161,7 +162,7 @@ def answer(request: Request, replies: int | None = None) -> Reply:
                 watching(behaviour.plugins.on_running),
                 event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()),
             ):
-                method.rehearse(job.dim)
+                check_repeatable(method, job.dim)
                 reply |= perform(method, job) | {"seconds": stopwatch.seconds()}
         return reply | behaviour.stamp(method, job, partial(_name_of, setup))._asdict()
     except (Exception, SystemExit) as error:

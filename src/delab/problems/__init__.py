@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
+from delab.errors import DelabError
 from delab.problems.base import Problem, Seed, Suite
 
 __all__ = ["SUITES", "Problem", "Suite", "problem", "suite", "suite_names"]
@@ -27,7 +28,7 @@ def suite(name: str) -> Suite:
     if name in SUITES:
         return import_module(f"delab.problems.{name}").SUITE
     if name not in suite_names():
-        raise ValueError(f"unknown suite {name!r}; choose from {', '.join(suite_names())}")
+        raise DelabError(f"unknown suite {name!r}; choose from {', '.join(suite_names())}")
     return _further()[name]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from delab.arrays import Floats
+from delab.errors import DelabError
 from delab.problems.reals import as_floats
 
 Seed = int | np.random.SeedSequence | None
@@ -58,7 +59,7 @@ class Suite:
         if dim is None and len(valid) == 1:
             return valid[0]
         if not isinstance(dim, Integral) or dim not in valid:
-            raise ValueError(
+            raise DelabError(
                 f"{self.name} function {function!r} needs dim = "
                 f"{' or '.join(map(str, valid))}, not {dim!r}"
             )
@@ -70,7 +71,7 @@ class Suite:
             names = self.functions
             numbered = isinstance(names[0], int)
             valid = f"the integers {names[0]} to {names[-1]}" if numbered else ", ".join(names)
-            raise ValueError(f"{self.name} has no function {function!r}; it has {valid}")
+            raise DelabError(f"{self.name} has no function {function!r}; it has {valid}")
 
 
 class Problem:
@@ -112,9 +113,9 @@ class Problem:
         try:
             points = as_floats(x)
         except TypeError as error:
-            raise ValueError(f"{self!r} takes real numbers, not {error}") from None
+            raise DelabError(f"{self!r} takes real numbers, not {error}") from None
         if points.ndim not in (1, 2) or points.shape[-1] != self.dim:
-            raise ValueError(
+            raise DelabError(
                 f"{self!r} takes shape ({self.dim},) or (n, {self.dim}), not {points.shape}"
             )
         batch = np.ascontiguousarray(points.reshape(-1, self.dim))

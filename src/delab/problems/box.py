@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 MAX_DIM = 10_000
 MAX_BOUND = 1e100  # squared distances must not overflow
@@ -16,27 +17,27 @@ def checked_box(bounds: Any) -> Floats:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # SciPy's Bounds
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     if isinstance(bounds, set | frozenset):
-        raise ValueError("bounds must be in the order of the variables, and a set has no order")
+        raise DelabError("bounds must be in the order of the variables, and a set has no order")
     try:
         if not hasattr(bounds, "__array__"):
             bounds = [_unpacked(pair) for pair in islice(bounds, MAX_DIM + 1)]
         box = np.array(bounds, dtype=float)
     except OverflowError:
-        raise ValueError(f"bounds must be finite and within ±{MAX_BOUND:g}") from None
+        raise DelabError(f"bounds must be finite and within ±{MAX_BOUND:g}") from None
     except (TypeError, ValueError):
         box = np.empty(0)
     if box.ndim != 2 or box.shape[1] != 2 or len(box) == 0:
-        raise ValueError("bounds must be one (low, high) pair for each variable, such as [(-5, 5)]")
+        raise DelabError("bounds must be one (low, high) pair for each variable, such as [(-5, 5)]")
     if len(box) > MAX_DIM:
-        raise ValueError(f"the bounds hold more than the limit of {MAX_DIM:,} variables")
+        raise DelabError(f"the bounds hold more than the limit of {MAX_DIM:,} variables")
     for j, (low, high) in enumerate(box):
         if not (abs(low) <= MAX_BOUND and abs(high) <= MAX_BOUND):
-            raise ValueError(
+            raise DelabError(
                 f"bounds must be finite and within ±{MAX_BOUND:g}, "
                 f"but variable {j} has ({low}, {high})"
             )
         if low > high:
-            raise ValueError(f"the bounds of variable {j} are reversed: ({low}, {high})")
+            raise DelabError(f"the bounds of variable {j} are reversed: ({low}, {high})")
     return box
 
 

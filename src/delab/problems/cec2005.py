@@ -10,7 +10,7 @@ from math import ceil, pi
 import numpy as np
 
 from delab.arrays import Floats
-from delab.lanes import Lanes, Vector
+from delab.compiled.lanes import Lanes, Vector
 from delab.problems import functions as f
 from delab.problems.base import Definition, Suite, numbered
 from delab.problems.composition import compose, mix_weights

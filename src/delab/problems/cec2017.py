@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from delab.arrays import Floats, Ints
-from delab.lanes import Lanes, Vector
+from delab.compiled.lanes import Lanes, Vector
 from delab.problems import functions as f
 from delab.problems.base import Definition, Suite, numbered
 from delab.problems.composition import Blend, Form

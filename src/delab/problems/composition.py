@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from delab.arrays import Floats
-from delab.lanes import Lanes, Vector, maximum, sqrt, square, where
+from delab.compiled.lanes import Lanes, Vector, maximum, sqrt, square, where
 from delab.problems.base import Definition
 from delab.problems.elementary import exp
 from delab.problems.formula import Formula, Point, reduction, stack, transform
@@ -49,7 +49,7 @@ def mix_weights(out: Vector, distances: Vector, decay: Floats) -> None:
 
 @reduction
 def _weighted_mean(values: Vector, weights: Vector) -> Lanes:
-    """Of values[k] + 100 k. Far outside the box all weights underflow, and count as equal."""
+    """Of values[k] + 100 k. Far outside the bounds all weights underflow, and count as equal."""
     total, mean = weights[0], 0.0
     for k in range(1, len(weights)):
         total += weights[k]

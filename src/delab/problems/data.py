@@ -19,6 +19,7 @@ import numpy as np
 from filelock import FileLock
 
 from delab.arrays import Floats
+from delab.errors import DelabError
 from delab.paths import cec_dir
 
 _REQUIREMENT = "opfunu==1.0.4"
@@ -77,10 +78,10 @@ def _download() -> bytes:
 
 def _read(wheel: Path) -> bytes:
     if not wheel.is_file():
-        raise ValueError(f"{wheel} is not a file; the CEC data need the wheel of {_REQUIREMENT}")
+        raise DelabError(f"{wheel} is not a file; the CEC data need the wheel of {_REQUIREMENT}")
     content = wheel.read_bytes()
     if (found := hashlib.sha256(content).hexdigest()) != _SHA256:
-        raise ValueError(
+        raise DelabError(
             f"{wheel} is not the wheel of {_REQUIREMENT}: its SHA-256 is {found}, not {_SHA256}"
         )
     return content

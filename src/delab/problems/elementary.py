@@ -11,8 +11,8 @@ from math import factorial, inf, nan, pi
 
 from numpy.polynomial import Chebyshev, Polynomial
 
-from delab.jit import fused
-from delab.lanes import (
+from delab.compiled.jit import fused
+from delab.compiled.lanes import (
     Lanes,
     exponent_field,
     fma,

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from delab.arrays import Floats
-from delab.jit import compiled
-from delab.lanes import Lanes, Vector, registers
+from delab.compiled.jit import compiled
+from delab.compiled.lanes import Lanes, Vector, registers
 
 _PANEL = 5  # rows of a matrix multiplied at once: it divides every CEC dimension
 

@@ -5,8 +5,8 @@ from math import e, pi
 import numpy as np
 
 from delab.arrays import Floats, Ints
-from delab.jit import fused
-from delab.lanes import (
+from delab.compiled.jit import fused
+from delab.compiled.lanes import (
     Lanes,
     Vector,
     floor,

@@ -14,8 +14,8 @@ from numba import types
 from numba.core import cgutils
 
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, inline
-from delab.lanes import (
+from delab.compiled.jit import in_place, inline
+from delab.compiled.lanes import (
     LANES,
     VECTOR,
     WIDTH,

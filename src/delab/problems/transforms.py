@@ -3,7 +3,7 @@
 import numpy as np
 
 from delab.arrays import Floats
-from delab.lanes import Vector, floor, sqrt, where
+from delab.compiled.lanes import Vector, floor, sqrt, where
 from delab.problems.elementary import cos, exp, log, log_of_normal, sin
 from delab.problems.formula import Formula, transform
 from delab.problems.functions import ramp

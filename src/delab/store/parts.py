@@ -25,6 +25,8 @@ FIRST = "1"
 LOOP, GENERATION, PLUGINS = "loop", "generation", "plugins"
 _ROOTS = {LOOP: ["delab.execution.perform"], GENERATION: ["delab.algorithms.evolution"]}
 _HANDLING = ("delab.plugins", "delab.optimize")
+# The handling looks up their classes, which are parts of their own.
+_ALGORITHMS = tuple(f"delab.algorithms.{k}" for k in ("variants", "frameworks", "comparators"))
 # These decide where files lie, what a fault is called, or when a run is stale; never a result.
 _BYSTANDERS = {"delab", "delab.errors", "delab.files", "delab.paths", "delab.syntax"}
 _BYSTANDERS |= {f"delab.plugins.{name}" for name in ("fingerprint", "named_files", "watching")}
@@ -108,7 +110,7 @@ class Parts:
         if part == PLUGINS:
             names = (name.removesuffix(".__init__") for name in self._texts)
             handling = self._imported(name for name in names if name.startswith(_HANDLING))
-            return handling - self.modules(GENERATION)
+            return {m for m in handling - self.modules(GENERATION) if not m.startswith(_ALGORITHMS)}
         if part in _ROOTS:
             return self._imported(_ROOTS[LOOP] + _ROOTS[part])
         if part in self.classes:

@@ -10,17 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from delab.algorithms.loop import Search
-from delab.algorithms.methods import register
 from delab.algorithms.operators import repair
 from delab.algorithms.options import Count, Scale, Share
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, normal
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import Stream, normal
 
 
-@register("aepd-jade", "AEPD-JADE", reconstruction=True)
 @dataclass
 class AEPDJADE(JADE):
     np: Count = 20
@@ -47,7 +45,7 @@ class AEPDJADE(JADE):
         run, others = pop.run, np.delete(pop.everyone, pop.f.argmin())
         x, width = pop.x[others], math.exp(-self.decay * run.nfev / run.dim)
         _scatter(run.stream, x, self.flagged, self.m, width, run.lower, run.upper)
-        repair(self.repair, pop, others, x)  # only rounding can have left the box
+        repair(self.repair, pop, others, x)  # only rounding can have left the bounds
         self.M[self.flagged] = self.m[self.flagged]
         pop.x[others], pop.f[others], pop.failures[others] = x, (yield x), 0
 

@@ -11,18 +11,16 @@ from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.comparators.box import hard_limits
+from delab.algorithms.comparators.limits import hard_limits
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Scale
-from delab.algorithms.streams import Stream, below, uniforms
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import Stream, below, uniforms
 
-LONGEST_ABSENCE = 1000  # generations with the whole swarm outside the box, before it is given up
+LONGEST_ABSENCE = 1000  # generations with the whole swarm outside the bounds, before it is given up
 
 
-@register("clpso", "CLPSO")
 @dataclass
 class CLPSO(Optimizer):
     np: Count = 40
@@ -80,7 +78,7 @@ def fly(
     stream: Stream, x: Floats, v: Floats, p: Floats, exemplars: Ints,
     w: float, c: float, vmax: Floats, lower: Floats, upper: Floats,
 ) -> Ints:  # fmt: skip
-    """Move every particle, and return those that end inside the box."""
+    """Move every particle, and return those that end inside the bounds."""
     n, D = x.shape
     U = uniforms(stream, n * D).reshape(n, D)
     inside = np.ones(n, np.bool_)

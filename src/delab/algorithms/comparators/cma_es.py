@@ -11,27 +11,25 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from delab.algorithms.comparators.box import hard_limits, longest_side
 from delab.algorithms.comparators.gaussian import (
     decompose,
     expected_norm,
     rank_weights,
 )
+from delab.algorithms.comparators.limits import hard_limits, longest_side
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.methods import register
 from delab.algorithms.options import Between, Count, by_dim
-from delab.algorithms.streams import normals
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import normals
 
 SIGMA_MIN = 1e-15
 
 
-@register("cma-es", "CMA-ES")
 @dataclass
 class CMAES(Optimizer):
     np: Count = by_dim(lambda D: 4 + int(3 * math.log(D)))  # λ
-    sigma: Annotated[float, Between(1e-15, 1e15)] = 0.25  # the first step, whatever the box
+    sigma: Annotated[float, Between(1e-15, 1e15)] = 0.25  # the first step, whatever the bounds
     report: Literal["best", "last"] = "best"
     min_np = 2
 

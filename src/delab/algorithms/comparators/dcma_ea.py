@@ -11,28 +11,26 @@ from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.comparators.box import longest_side
 from delab.algorithms.comparators.gaussian import (
     decompose,
     expected_norm,
     rank_weights,
 )
+from delab.algorithms.comparators.limits import longest_side
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, repair, rotated_donors
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, normal, normals, uniform, uniforms
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.compiled.jit import kernel
+from delab.compiled.streams import Stream, normal, normals, uniform, uniforms
 
 
-@register("dcma-ea", "DCMA-EA", reconstruction=True)
 @dataclass
 class DCMAEA(Optimizer):
     np: Count = 50
     cr: Share = 0.9  # the mean crossover rate
-    init: Literal["box", "unit"] = "box"  # unit: around a point of [0, 1]^D, whatever the box
+    init: Literal["box", "unit"] = "box"  # unit: around a point of [0, 1]^D, whatever the bounds
     repair: Repair = "midpoint"
     min_np = 5
 

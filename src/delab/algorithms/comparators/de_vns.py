@@ -9,20 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, donors, rand_1
 from delab.algorithms.options import Count, Scale
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import Stream, uniform
 
 POOL_F = (0.4, 0.6, 0.8, 1.0)
 FIRST_SCORE, LEAST_PROBABILITY = 2.0, 0.05
 
 
-@register("de-vns", "DE-VNS", reconstruction=True)
 @dataclass
 class DEVNS(Variant):
     np: Count = 100

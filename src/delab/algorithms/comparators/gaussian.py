@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from delab.algorithms.eigen import eigenvectors
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.compiled.eigen import eigenvectors
+from delab.compiled.jit import kernel
 
 LARGEST_CONDITION = 1e14
 

@@ -9,19 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.comparators.box import hard_limits
+from delab.algorithms.comparators.limits import hard_limits
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Share
-from delab.algorithms.streams import Stream, below, uniform
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, inline
+from delab.compiled.jit import in_place, inline
+from delab.compiled.streams import Stream, below, uniform
 
 SUITORS = 5
 ALPHA = 0.8  # a child's reach, as a share of the distance between its parents
 
 
-@register("gl-25", "GL-25")
 @dataclass
 class GL25(Optimizer):
     np: Count = 400  # the males of the global phase; no other list is longer

@@ -14,23 +14,21 @@ from typing import Literal
 import numpy as np
 
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Share, by_dim
 from delab.algorithms.population import improvement
-from delab.algorithms.streams import Stream, below, fill_words, normal, uniform
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, inline, kernel
+from delab.compiled.jit import in_place, inline, kernel
+from delab.compiled.streams import Stream, below, fill_words, normal, uniform
 
 FINAL_SIZE = 4
 
 
-@register("l-srtde", "L-SRTDE", order="sequential")
 @dataclass
 class LSRTDE(Optimizer):
     np: Count = by_dim(lambda D: 20 * D)  # of each population, at first
     h: Count = 5
     elite: Share = 0.7  # the share of the top population that guides, when nothing succeeds
-    order: Literal["sequential", "batch"] = "batch"  # `register` gives the id's own default
+    order: Literal["sequential", "batch"] = "batch"  # the catalogue gives the id's own default
     min_np = FINAL_SIZE
 
     def search(self, run: Run) -> Search:

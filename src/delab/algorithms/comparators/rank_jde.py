@@ -7,17 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, rand_1
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, below
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants.jde import JDE
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, inline
+from delab.compiled.jit import in_place, inline
+from delab.compiled.streams import Stream, below
 
 
-@register("rank-jde", "rank-jDE")
 @dataclass
 class RankJDE(JDE):
     repair: Repair = "redraw"

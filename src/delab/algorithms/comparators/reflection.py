@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from delab.algorithms.comparators.box import hard_limits
+from delab.algorithms.comparators.limits import hard_limits
 from delab.algorithms.loop import Search
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, normal, uniform
 from delab.arrays import Bools, Floats
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import Stream, normal, uniform
 
 FULL, CUT_TO = 1000, 800
 

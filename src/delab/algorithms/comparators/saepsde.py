@@ -12,21 +12,19 @@ import numpy as np
 
 from delab.algorithms.comparators.reflection import Reflection
 from delab.algorithms.loop import Search
-from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Repair, exponential, rotated_donors, share_of
 from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, below, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, inline, kernel
+from delab.compiled.jit import in_place, inline, kernel
+from delab.compiled.streams import Stream, below, uniform
 
 POOL_F, POOL_CR = (0.5, 0.7, 0.9), (0.1, 0.5, 0.9)
 TO_BEST_BIN, TO_BEST_EXP, UNCROSSED = range(3)
 POOL_STRATEGY = (TO_BEST_BIN, TO_BEST_EXP, UNCROSSED, UNCROSSED)
 
 
-@register("saepsde", "SaEPSDE", reconstruction=True)
 @dataclass
 class SaEPSDE(Variant):
     np: Count = 30

@@ -8,20 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, binomial, rotated_donors
 from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, cauchy, normal, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import Stream, cauchy, normal, uniform
 
 # Generations between two draws of the CRs, two updates of their mean, and two updates of p and fp
 CR_LIFE, CR_PERIOD, LEARNING_PERIOD = 5, 25, 50
 
 
-@register("sansde", "SaNSDE")
 @dataclass
 class SaNSDE(Variant):
     np: Count = 100
@@ -104,7 +102,7 @@ def _mutate(stream: Stream, x: Floats, f: Floats, is_rand: Bools, F: Floats) -> 
 
 @in_place
 def reflect_remainder(v: Floats, lower: Floats, upper: Floats) -> None:
-    """Reflect the overshoot modulo the box's width: a Cauchy F can overshoot by many widths."""
+    """Reflect the overshoot modulo the bounds' width: a Cauchy F can overshoot by many widths."""
     for i in range(len(v)):
         for j in range(v.shape[1]):
             low, high = lower[j], upper[j]

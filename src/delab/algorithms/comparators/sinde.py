@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Population
@@ -17,7 +16,6 @@ from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Floats
 
 
-@register("sinde", "sinDE", reconstruction=True)
 @dataclass
 class SinDE(Variant):
     np: Count = 40

@@ -11,17 +11,15 @@ from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import fill_binomial, share_of
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, below, cauchies, uniform
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.arrays import BOOL, Bools, Floats, Ints
-from delab.jit import kernel
+from delab.compiled.jit import kernel
+from delab.compiled.streams import Stream, below, cauchies, uniform
 
 
-@register("cm-")
 @dataclass
 class CauchyMutation(Framework):
     """Eq. 26: a fixed failure threshold, and jumps from the best individual."""
@@ -33,7 +31,6 @@ class CauchyMutation(Framework):
         _replace_stagnant(pop, plan, trials, self.ft, top=1, rates=(0.5, 0.5))
 
 
-@register("acm-")
 @dataclass
 class AdvancedCauchyMutation(Framework):
     """Eq. 29: a threshold that follows a schedule, and jumps from any of the best few."""

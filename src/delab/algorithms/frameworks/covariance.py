@@ -9,15 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.eigen import cross_in_basis, eigenvectors
-from delab.algorithms.methods import register
+from delab.algorithms.frameworks.rotation import cross_in_basis, rotate_some
 from delab.algorithms.operators import share_of
 from delab.algorithms.options import Share
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
-from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats
-from delab.jit import in_place
+from delab.compiled.eigen import eigenvectors
+from delab.compiled.jit import in_place
 
 
 @dataclass
@@ -47,15 +46,6 @@ class EigenvectorCrossover(Framework):
         rotate_some(host, pop, plan, trials, principal_axes(pop.x), self.pb)
 
 
-def rotate_some(
-    host: Variant, pop: Population, plan: Plan, trials: Trials, B: Floats, pb: float
-) -> None:
-    """Cross each trial anew in the basis B, with probability pb."""
-    rotated = cross_in_basis(host, pop, plan, trials.v, B)
-    chosen = pop.run.rng.random((len(rotated), 1)) < pb
-    trials.u = np.where(chosen, rotated, trials.u)
-
-
 def principal_axes(x: Floats) -> Floats:
     """The eigenvectors of the covariance of some points, on which its divisor has no effect."""
     centred = _centre(x, np.zeros(x.shape[1]), np.empty(x.shape))
@@ -74,7 +64,3 @@ def _centre(x: Floats, mean: Floats, centred: Floats) -> Floats:
         for j in range(D):
             centred[i, j] = x[i, j] - mean[j]
     return centred
-
-
-register("cojade", "CoJADE", frameworks=[CovarianceLearning])(JADE)
-register("jade/eig", "JADE/eig", frameworks=[EigenvectorCrossover])(JADE)

@@ -14,17 +14,16 @@ from typing import Any, Literal
 import numpy as np
 from scipy.linalg.blas import dgemm
 
-from delab.algorithms.eigen import cross_in_basis, eigenvectors
+from delab.algorithms.frameworks.rotation import cross_in_basis
 from delab.algorithms.frameworks.twins import Twins
-from delab.algorithms.methods import register
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
+from delab.compiled.eigen import eigenvectors
+from delab.compiled.jit import in_place
 
 
-@register("cpi-")
 @dataclass
 class CPI(Framework):
     cumulative: bool = True  # False is SPI: the covariance of one generation alone
@@ -103,6 +102,3 @@ def _weights(NP: int) -> tuple[Floats, float]:
     w = np.log(NP + 0.5) - np.log(np.arange(1, NP + 1))
     w /= w.sum()
     return w, 1 / (w @ w)
-
-
-register("spi-jade", "SPI-JADE", frameworks=[CPI], cumulative=False)(JADE)

@@ -9,18 +9,14 @@ from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.options import Count, Scale, Share
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, normal
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
-from delab.algorithms.variants.de import DE
-from delab.algorithms.variants.jade import JADE
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import Stream, normal
 
 
-@register("ep-")
 @dataclass
 class EvolutionPath(Framework):
     s: Count = 20  # the centre is the mean of this many best individuals
@@ -125,7 +121,3 @@ def _follow(x: Floats, best: Ints, lam: float, centre: Floats, v_EP: Floats, c_E
         v_EP[j] = new_centre - centre[j]  # Eq. 5
         c_EP[j] = lam * c_EP[j] + (1 - lam) * new_centre  # Eq. 7
         centre[j] = new_centre
-
-
-register("de/rand/1/ep", "DE/rand/1/EP", frameworks=[EvolutionPath])(DE)
-register("jadeep", "JADEEP", frameworks=[EvolutionPath])(JADE)

@@ -8,16 +8,16 @@ from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.comparators.lshade import JSO, LSHADE
-from delab.algorithms.eigen import eigenvectors
 from delab.algorithms.frameworks.cauchy import AdvancedCauchyMutation
-from delab.algorithms.frameworks.covariance import CovarianceLearning, rotate_some
+from delab.algorithms.frameworks.covariance import CovarianceLearning
 from delab.algorithms.frameworks.cpi import CPI
 from delab.algorithms.frameworks.ep import EvolutionPath
-from delab.algorithms.methods import register
+from delab.algorithms.frameworks.rotation import rotate_some
 from delab.algorithms.options import Share
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
+from delab.compiled.eigen import eigenvectors
+from delab.errors import DelabError
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Phased(Framework):
 
     def __post_init__(self) -> None:
         if self.since > self.until:
-            raise ValueError(f"since={self.since:g} must not be later than until={self.until:g}")
+            raise DelabError(f"since={self.since:g} must not be later than until={self.until:g}")
 
     def start(self, pop: Population) -> None:
         self.pop = pop
@@ -89,10 +89,3 @@ class PhasedCauchy(Phased, AdvancedCauchyMutation):
     def start(self, pop: Population) -> None:
         super().start(pop)
         self.rates = self.low_rate, self.high_rate
-
-
-register("jso+cov", "jSO+Cov", frameworks=[PhasedCovariance])(JSO)
-register("jso+cpi", "jSO+CPI", frameworks=[PhasedCPI])(JSO)
-register("jso+ep", "jSO+EP", frameworks=[PhasedPath])(JSO)
-register("jso+acm", "jSO+ACM", frameworks=[PhasedCauchy])(JSO)
-register("l-shade+cov", "L-SHADE+Cov", frameworks=[PhasedCovariance])(LSHADE)

@@ -8,21 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.frameworks.covariance import CovarianceLearning
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, cauchy, uniform
 from delab.algorithms.variant import Plan, Variant
-from delab.algorithms.variants.de import DE
 from delab.algorithms.variants.jade import draw_F
 from delab.arrays import Bools, Floats
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream, cauchy, uniform
 
 
-@register("cobide", "CoBiDE", frameworks=[CovarianceLearning])
-@register("cobide-2", "CoBiDE-2", frameworks=[CovarianceLearning], pb=0)
 @dataclass
 class BimodalDE(Variant):
     np: Count = 60
@@ -54,6 +49,3 @@ def _redraw(
             F[i] = draw_F(stream, 0.65 if uniform(stream) < 0.5 else 1.0)  # Eq. 13
             rate = cauchy(stream, 0.1 if uniform(stream) < 0.5 else 0.95, 0.1)  # Eq. 14
             CR[i] = min(rate, 1.0) if rate > 0 else negative_cr
-
-
-register("cobide-1", "CoBiDE-1", frameworks=[CovarianceLearning], np=60, repair="reflect")(DE)

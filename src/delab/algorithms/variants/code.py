@@ -9,19 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, donors
 from delab.algorithms.options import Count
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, below, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import INT, Floats, Ints
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream, below, uniform
 
 POOL = ((1.0, 0.1), (1.0, 0.9), (0.8, 0.2))  # (F, CR)
 
 
-@register("code", "CoDE")
 @dataclass
 class CoDE(Variant):
     np: Count = 30

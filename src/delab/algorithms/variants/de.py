@@ -5,18 +5,17 @@ Eqs. 2-7 of the ACM-DE paper, with DE/best/2 added.
 """
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Repair, donors, exponential
 from delab.algorithms.options import Count, Scale, Share
 from delab.algorithms.population import Population
-from delab.algorithms.streams import Stream, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream, uniform
 
 Base = Literal["rand", "best", "current-to-best", "current-to-rand"]
 RAND, BEST, CURRENT_TO_BEST, CURRENT_TO_RAND = range(4)
@@ -85,17 +84,3 @@ def _mutate(
             for j in range(D):
                 v[i, j] += Fi * (x[r3, j] - x[r4, j])
     return v
-
-
-def _register_strategies() -> None:
-    for base in get_args(Base):
-        for count in (1, 2):
-            for crossover in ("bin", "exp"):
-                name = f"{base}/{count}/{crossover}"
-                options = {"base": base, "differences": count, "crossover": crossover}
-                register(f"de/{name}", f"DE/{name}", **options)(DE)
-    name = "current-to-rand/1"
-    register(f"de/{name}", f"DE/{name}", base="current-to-rand", crossover="none")(DE)
-
-
-_register_strategies()

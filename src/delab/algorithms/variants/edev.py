@@ -10,7 +10,6 @@ import numpy as np
 from numpy import concatenate as join
 from numpy.typing import NDArray
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import (
     Operators,
     Repair,
@@ -21,14 +20,14 @@ from delab.algorithms.operators import (
 )
 from delab.algorithms.options import Count, Scale, by_dim
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream
 from delab.algorithms.variant import Plan, Variant
 from delab.algorithms.variants.code import CoDE
 from delab.algorithms.variants.ensemble import partition
 from delab.algorithms.variants.epsde import EPSDE
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream
 
 INDICATOR_SHARE = 0.1  # λ of Eq. 12
 TRIALS = (1, 3, 1)  # that each member makes for one individual
@@ -44,7 +43,6 @@ class Turn:
     plan: Plan = field(init=False)
 
 
-@register("edev", "EDEV")
 @dataclass
 class EDEV(Variant):
     np: Count = by_dim(lambda D: 60 if D <= 30 else 100)

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Variant
 from delab.arrays import Floats
-from delab.jit import in_place
+from delab.compiled.jit import in_place
 
 
 def partition(

@@ -2,7 +2,7 @@
 
 R. Mallipeddi, P. N. Suganthan, Q. K. Pan and M. F. Tasgetiren, Applied Soft Computing 11 (2011),
 as their program runs it: every individual gets a new setting in every generation. That program
-lets trials leave the box, which is `repair=none`.
+lets trials leave the bounds, which is `repair=none`.
 """
 
 from collections import deque
@@ -10,14 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, binomial, donors
 from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, below, normals, reserve, uniform, word
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import BOOL, INT, Bools, Floats, Ints
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream, below, normals, reserve, uniform, word
 
 BEST_2, RAND_1, CURRENT_TO_RAND_1 = range(3)
 # A setting is a row number of this table of (strategy, F, CR).
@@ -26,7 +25,6 @@ SETTINGS = np.array(
 )
 
 
-@register("epsde", "EPSDE")
 @dataclass
 class EPSDE(Variant):
     np: Count = 50

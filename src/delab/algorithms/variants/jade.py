@@ -9,20 +9,18 @@ from typing import Annotated, Literal
 import numpy as np
 
 from delab.algorithms.archive import Archive
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, share_of
 from delab.algorithms.options import Between, Count, Share
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, below, cauchy, normal
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.jit import in_place, inline
+from delab.compiled.jit import in_place, inline
+from delab.compiled.streams import Stream, below, cauchy, normal
 
 ArchiveRate = Annotated[float, Between(0, 10)]  # its capacity, as a multiple of np
 PBEST = 0
 
 
-@register("jade", "JADE")
 @dataclass
 class JADE(Variant):
     np: Count = 100

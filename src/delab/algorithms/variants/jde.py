@@ -8,17 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair, mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream, uniform
 
 
-@register("jde", "jDE")
 @dataclass
 class JDE(Variant):
     np: Count = 100

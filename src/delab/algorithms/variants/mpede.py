@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, share_of
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
@@ -44,7 +43,6 @@ class AdaptiveStrategy(JADE):
         self.adapt(plan, outcome.won)
 
 
-@register("mpede", "MPEDE")
 @dataclass
 class MPEDE(Variant):
     np: Count = 250

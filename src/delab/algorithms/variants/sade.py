@@ -12,19 +12,17 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, donors, rotated_donors
 from delab.algorithms.options import Between, Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, normal, permutation, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import INT, Bools, Floats, Ints
-from delab.jit import in_place, kernel
+from delab.compiled.jit import in_place, kernel
+from delab.compiled.streams import Stream, normal, permutation, uniform
 
 RAND_1, CURRENT_TO_BEST, RAND_2, CURRENT_TO_RAND_1 = range(4)
 
 
-@register("sade", "SaDE")
 @dataclass
 class SaDE(Variant):
     np: Count = 50

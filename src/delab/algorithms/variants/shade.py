@@ -9,18 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from delab.algorithms.archive import Archive
-from delab.algorithms.methods import register
 from delab.algorithms.operators import Repair
 from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, below, uniform
 from delab.algorithms.variant import Plan, Variant
 from delab.algorithms.variants.jade import PBEST, ArchiveRate, current_to_pbest, draw_CR, draw_F
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream, below, uniform
 
 
-@register("shade", "SHADE")
 @dataclass
 class SHADE(Variant):
     np: Count = 100

@@ -15,13 +15,13 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from delab.algorithms.checked import defines
-from delab.algorithms.foreign import Function
 from delab.algorithms.methods import resolve
 from delab.algorithms.variant import Variant, is_built_in
 from delab.compat.releases.digest import Code
 from delab.files import write_atomically
+from delab.plugins.checked_variant import defines
 from delab.plugins.named_files import named_files
+from delab.plugins.optimizers import Function
 from delab.plugins.problems import registered
 from delab.plugins.watching import state
 from delab.store.cell import Cell

@@ -7,7 +7,7 @@ point rounds it to four decimals first.
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.compiled.jit import kernel
 
 HOURS = 24
 

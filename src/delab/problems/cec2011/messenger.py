@@ -6,7 +6,7 @@ Each of the six legs coasts for a while, burns once, and then meets the next pla
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.compiled.jit import kernel
 from delab.problems.cec2011.orbits import (
     Vector,
     coast,

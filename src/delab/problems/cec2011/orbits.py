@@ -5,7 +5,7 @@ Vectors are tuples, which compiled code keeps in registers.
 
 import numpy as np
 
-from delab.jit import kernel
+from delab.compiled.jit import kernel
 
 Vector = tuple[float, float, float]
 

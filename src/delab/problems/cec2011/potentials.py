@@ -3,7 +3,7 @@
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import inline, kernel
+from delab.compiled.jit import inline, kernel
 
 _REACH = np.repeat(4 + np.arange(9) / 4, 3)
 ATOM_BOX = np.array([(0, 4), (0, 4), (0, np.pi)] + [(-reach, reach) for reach in _REACH])

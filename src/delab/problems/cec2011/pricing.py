@@ -7,7 +7,7 @@ Buses, generators and loads are numbered from 1 in the tables.
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.compiled.jit import kernel
 
 # fmt: off
 _GENERATORS = np.array([  # bus, power P, target rate ρ

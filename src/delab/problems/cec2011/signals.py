@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from delab.arrays import Floats
-from delab.jit import kernel
+from delab.compiled.jit import kernel
 from delab.problems.elementary import sin2pi
 
 FM_SOUND_BOX = np.tile([-6.4, 6.35], (6, 1))

@@ -9,10 +9,11 @@ import numpy as np
 from delab.algorithms.loop import Search
 from delab.algorithms.operators import Repair, repair
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.rehearsal import global_randomness
-from delab.algorithms.returns import ForAll, Slip, checked_plan, checked_rows
 from delab.algorithms.variant import Plan, Variant, is_built_in
 from delab.arrays import Floats
+from delab.errors import DelabError
+from delab.plugins.repeatability import global_randomness
+from delab.plugins.returns import ForAll, checked_plan, checked_rows
 
 _GENERATORS = {"default_rng", "RandomState", "Random"}
 
@@ -22,25 +23,25 @@ def defines(variant: type, step: str) -> bool:
     return any(step in vars(each) and not is_built_in(each) for each in variant.__mro__[:-1])
 
 
-class Checked(Variant):
+class CheckedVariant(Variant):
     """The variant gets its plans back as it wrote them; the engine gets well-formed arrays.
 
-    `alone` says that no framework follows, and so no repair of the trials. `rehearse` is called
+    `alone` says that no framework follows, and so no repair of the trials. `trial_run` is called
     if the variant seems to have randomness of its own.
     """
 
-    def __init__(self, own: Variant, name: str, alone: bool, rehearse: Callable[[], None]) -> None:
-        self.own, self.name, self.alone, self.rehearse = own, name, alone, rehearse
+    def __init__(self, own: Variant, name: str, alone: bool, trial_run: Callable[[], None]) -> None:
+        self.own, self.name, self.alone, self.trial_run = own, name, alone, trial_run
         self.own_cross, self.generation = defines(type(own), "cross"), 0
         vars(self).update(np=own.np, ties_win=own.ties_win, min_np=own.min_np)
         ours = [each for each in type(own).__mro__ if is_built_in(each)]
         self.inherits_kernels = ours != [Variant]
         for step in ("plan", "mutate"):
             if getattr(type(own), step) is getattr(Variant, step):
-                raise Slip(f"{name}: {type(own).__name__} needs a method `{step}`")
+                raise DelabError(f"{name}: {type(own).__name__} needs a method `{step}`")
         if own.repair not in get_args(Repair):
             rules = ", ".join(get_args(Repair))
-            raise Slip(f"{name}: repair must be one of {rules}, not {own.repair!r}")
+            raise DelabError(f"{name}: repair must be one of {rules}, not {own.repair!r}")
 
     @property
     def repair(self) -> Repair:  # type: ignore[override]
@@ -50,7 +51,7 @@ class Checked(Variant):
         self._step("start", pop)
         codes = [f.__code__ for f in vars(type(self.own)).values() if hasattr(f, "__code__")]
         if any(_GENERATORS.intersection(code.co_names) for code in codes):
-            self.rehearse()
+            self.trial_run()
 
     def plan(self, pop: Population) -> Plan:
         self.generation += 1
@@ -79,7 +80,7 @@ class Checked(Variant):
         v = self._step("mutate", pop, self.written)
         now = self._named(checked_plan, self.written, len(pop), pop.run.dim, self.own_cross)
         if len(now.target) != len(plan.target):
-            raise Slip(f"{self.name}: mutate changed the length of plan.target")
+            raise DelabError(f"{self.name}: mutate changed the length of plan.target")
         plan.target, plan.F, plan.CR = now.target, now.F, now.CR
         return self._named(checked_rows, v, "mutate", len(plan.target), pop.run.dim)
 
@@ -108,13 +109,13 @@ class Checked(Variant):
         try:
             return {str(name): float(value) for name, value in found.items()}
         except (AttributeError, TypeError, ValueError):
-            raise Slip(f"{self.name}: diagnostics must return a dict of numbers") from None
+            raise DelabError(f"{self.name}: diagnostics must return a dict of numbers") from None
 
     def _named(self, check: Callable[..., Any], *arguments: Any) -> Any:
         try:
             return check(*arguments)
-        except Slip as slip:
-            raise Slip(f"{self.name}: {slip}") from None
+        except DelabError as mistake:
+            raise DelabError(f"{self.name}: {mistake}") from None
 
     def _step(self, step: str, pop: Population, *arguments: Any) -> Any:
         watched = self.generation.bit_count() <= 1  # 0, 1, 2, 4, ...: reading the states is slow
@@ -124,7 +125,7 @@ class Checked(Variant):
         if not (np.array_equal(x, pop.x) and np.array_equal(f, pop.f)):
             self._named(_settle, step, pop, x, f)
         if watched and randomness != global_randomness():
-            self.rehearse()
+            self.trial_run()
         return returned
 
 
@@ -132,7 +133,7 @@ def _settle(step: str, pop: Population, old_x: Floats, old_f: Floats) -> None:
     """Individuals may be reordered, dropped or copied, but no value may part from its point."""
     x, f = (np.require(each, np.float64, ["C", "W"]) for each in (pop.x, pop.f))
     if f.ndim != 1 or not len(f) or x.shape != (len(f), old_x.shape[1]):
-        raise Slip(f"{step} left pop.x with shape {x.shape} and pop.f with {f.shape}")
+        raise DelabError(f"{step} left pop.x with shape {x.shape} and pop.f with {f.shape}")
     known = {
         (point.tobytes(), value): i
         for i, (point, value) in enumerate(zip(old_x, old_f, strict=True))
@@ -142,7 +143,7 @@ def _settle(step: str, pop: Population, old_x: Floats, old_f: Floats) -> None:
     )
     kept_value = np.isin(f[rows < 0], old_f[old_f < np.inf]).any()
     if step in ("mutate", "cross") or kept_value:
-        raise Slip(
+        raise DelabError(
             f"{step} changed pop.x or pop.f in place, so points and values no longer match. "
             "Work on a copy, such as v = pop.x.copy()"
         )

@@ -1,4 +1,4 @@
-"""Eigenvectors of a small symmetric matrix, and crossover in their basis.
+"""Eigenvectors of a small symmetric matrix.
 
 CPI-DE decomposes a matrix every generation, which with LAPACK costs more than all else in the
 run. The textbook method below (Golub and Van Loan, section 8.3) is faster at these sizes.
@@ -10,16 +10,9 @@ from threading import get_ident
 
 import numpy as np
 
-from delab.algorithms.population import Population
-from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Floats
-from delab.jit import in_place, inline
-from delab.lanes import WIDTH, aligned, fma, in_lanes, read, write
-
-
-def cross_in_basis(host: Variant, pop: Population, plan: Plan, v: Floats, B: Floats) -> Floats:
-    """The host's own crossover, between Bᵀx and Bᵀv, rotated back by B. Vectors are rows here."""
-    return host.cross(pop, plan, pop.x @ B, v @ B) @ B.T
+from delab.compiled.jit import in_place, inline
+from delab.compiled.lanes import WIDTH, aligned, fma, in_lanes, read, write
 
 
 def eigenvectors(C: Floats) -> Floats:

@@ -1,18 +1,21 @@
 """Finding randomness that will not replay, by making one short run twice."""
 
 import random
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from delab.algorithms.loop import Optimizer, solve
+from delab.algorithms.method import Method
+from delab.algorithms.variant import is_built_in
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 GENERATIONS = 20
 
-_passed: set[Hashable] = set()  # or being rehearsed
+_passed: set[Hashable] = set()  # or being tried
 
 
 def global_randomness() -> Any:
@@ -34,14 +37,16 @@ def _points_tried(optimizer: Optimizer, dim: int) -> list[bytes]:
     return batches
 
 
-def rehearse(name: str, key: Hashable, build: Callable[[], Optimizer], dim: int) -> None:
-    if key in _passed:
+def check_repeatable(method: Method, dim: int) -> None:
+    """Refuse a user's algorithm that does not give the same run from the same seed."""
+    key = method.parts, str(method.settings(dim))
+    if key in _passed or all(map(is_built_in, method.parts)):
         return
     _passed.add(key)
-    if _points_tried(build(), dim) != _points_tried(build(), dim):
+    if _points_tried(method.build(dim), dim) != _points_tried(method.build(dim), dim):
         _passed.discard(key)
-        raise ValueError(
-            f"{name}: two runs from one seed differ, so its runs would not replay. Draw from "
-            "the run's own rng, not from np.random, random or a generator of your own, and keep "
+        raise DelabError(
+            f"{method.base}: two runs from one seed differ, so its runs would not replay. Draw "
+            "from the run's own rng, not from np.random, random or a generator of your own, and keep "
             "no state from run to run"
         )

@@ -1,4 +1,4 @@
-"""The box, for the algorithms that keep to it by rules of their own."""
+"""The bounds, for the algorithms that keep to them by rules of their own."""
 
 import numpy as np
 

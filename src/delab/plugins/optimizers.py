@@ -10,11 +10,11 @@ from greenlet import getcurrent, greenlet
 from numpy.typing import ArrayLike
 
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.returns import Slip
 from delab.arrays import Floats
+from delab.errors import DelabError
 
 _GIVEN = ("fun", "bounds", "max_evals", "rng")
-_ROUNDING = 1e-12  # of the box's width: so little beyond a bound is moved onto it
+_ROUNDING = 1e-12  # of the bounds' width: so little beyond a bound is moved onto it
 
 
 class Function(Optimizer):
@@ -29,7 +29,7 @@ class Function(Optimizer):
     def search(self, run: Run) -> Search:
         bounds, loop = np.column_stack((run.lower, run.upper)), getcurrent()
         if run.x0 is not None or not np.array_equal(run.start, bounds):
-            raise ValueError("an optimiser that is a function takes neither x0 nor start")
+            raise DelabError("an optimiser that is a function takes neither x0 nor start")
 
         def fun(x: ArrayLike) -> Any:
             values = loop.switch(x)
@@ -56,7 +56,7 @@ def as_class(function: Callable[..., Any]) -> type:
     try:
         inspect.signature(function).bind(*_GIVEN)
     except TypeError:
-        raise ValueError(
+        raise DelabError(
             f"{function.__name__} must take ({', '.join(_GIVEN)}), then options with defaults"
         ) from None
     options = [
@@ -76,7 +76,7 @@ def _kind(option: inspect.Parameter) -> Any:
 
 
 class CheckedSearch(Optimizer):
-    """A user's optimiser, held to batches of points inside the box."""
+    """A user's optimiser, held to batches of points inside the bounds."""
 
     def __init__(self, own: Optimizer, name: str) -> None:
         self.own, self.name = own, name
@@ -88,13 +88,13 @@ class CheckedSearch(Optimizer):
         search = self.own.search(run)
         values: Any = None
         if not hasattr(search, "send"):
-            raise Slip(f"{self.name}: search must `yield` its points")
+            raise DelabError(f"{self.name}: search must `yield` its points")
         while True:
             try:
                 points = search.send(values)
             except StopIteration:
                 if values is None:
-                    raise Slip(f"{self.name} ended without evaluating any point") from None
+                    raise DelabError(f"{self.name} ended without evaluating any point") from None
                 return
             if run.nfev == run.max_evals:
                 return
@@ -104,7 +104,7 @@ class CheckedSearch(Optimizer):
         points = np.asarray(given)
         shaped = points.ndim in (1, 2) and points.size and points.shape[-1] == run.dim
         if points.dtype.kind not in "biuf" or not shaped:
-            raise Slip(
+            raise DelabError(
                 f"{self.name}: expected a point ({run.dim},) or points (n, {run.dim}) of real "
                 f"numbers, not {points.dtype} {points.shape}"
             )
@@ -114,8 +114,8 @@ class CheckedSearch(Optimizer):
         inside = points.clip(run.lower, run.upper)
         if (beyond := abs(points - inside) > _ROUNDING * (run.upper - run.lower)).any():
             row, j = np.argwhere(beyond)[0]
-            raise Slip(
-                f"{self.name} left the box: variable {j} is {points[row, j]:g}, outside "
+            raise DelabError(
+                f"{self.name} left the bounds: variable {j} is {points[row, j]:g}, outside "
                 f"[{run.lower[j]:g}, {run.upper[j]:g}]. Give it the bounds, or clip its points"
             )
         return inside

@@ -12,8 +12,8 @@ from numba import types
 from numpy.typing import NDArray
 
 from delab.arrays import Floats, Ints
-from delab.jit import in_place, inline, kernel
-from delab.lanes import intrinsic
+from delab.compiled.jit import in_place, inline, kernel
+from delab.compiled.lanes import intrinsic
 
 Stream = NDArray[np.uint64]
 

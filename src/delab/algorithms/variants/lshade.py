@@ -1,32 +1,28 @@
-"""L-SHADE, which is SHADE with a shrinking population, and its refinement jSO.
+"""L-SHADE: SHADE with a shrinking population.
 
-R. Tanabe and A. Fukunaga, IEEE Congress on Evolutionary Computation (2014), in their corrected
-release 1.0.1. J. Brest, M. Sepesy Maučec and B. Bošković, the same congress (2017). Both follow
-their authors' programs where those differ from the papers.
+R. Tanabe and A. Fukunaga, IEEE Congress on Evolutionary Computation (2014), as their corrected
+release 1.0.1 runs it.
 """
 
-import math
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.methods import register
 from delab.algorithms.operators import share_of
-from delab.algorithms.options import Between, Count, Share, by_dim
+from delab.algorithms.options import Count, Share, by_dim
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.streams import Stream, below
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants.jade import PBEST, ArchiveRate, current_to_pbest, draw_CR, draw_F
 from delab.algorithms.variants.shade import SHADE
 from delab.arrays import Floats, Ints
-from delab.jit import in_place
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream, below
 
 FINAL_SIZE = 4
 TERMINAL = -1.0  # in place of a mean CR: use CR = 0
 
 
-@register("l-shade", "L-SHADE")
 @dataclass
 class LSHADE(SHADE):
     np: Count = by_dim(lambda D: 18 * D)  # at first
@@ -66,44 +62,6 @@ class LSHADE(SHADE):
         pop.keep(pop.f.argsort()[:size])
         self.archive.capacity = int(self.archive_rate * size)
         self.archive.size = min(self.archive.size, self.archive.capacity)
-
-
-@register("jso", "jSO")
-@dataclass
-class JSO(LSHADE):
-    np: Count = by_dim(lambda D: round(25 * math.sqrt(D) * math.log(max(D, 2))))
-    h: Annotated[int, Between(2, 1e6)] = 5
-    archive_rate: ArchiveRate = 1.0
-    p: Share = 0.25  # at first; it falls to half of that
-
-    def start(self, pop: Population) -> None:
-        super().start(pop)
-        self.M_F[:], self.M_CR[:] = 0.3, 0.8
-        self.M_F[-1] = self.M_CR[-1] = 0.9
-        self.p_now = self.p
-
-    def plan(self, pop: Population) -> Plan:
-        plan, t = super().plan(pop), pop.run.progress
-        if t < 0.5:
-            plan.CR = np.maximum(plan.CR, 0.7 if t < 0.25 else 0.6)
-        if t < 0.6:
-            plan.F = np.minimum(plan.F, 0.7)
-        plan.F_best = plan.F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
-        return plan
-
-    def pick_pbest(self, pop: Population) -> None:
-        top = share_of(len(pop), self.p_now, least=2)
-        _pick(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5, pop.donors)
-
-    def remember(self, mean_F: float, mean_CR: float) -> None:
-        if self.cell < self.h - 1:  # the last cell keeps its 0.9, and its turn is lost
-            super().remember(
-                (self.M_F[self.cell] + mean_F) / 2, (self.M_CR[self.cell] + mean_CR) / 2
-            )
-
-    def shrink(self, pop: Population, size: int) -> None:
-        super().shrink(pop, size)
-        self.p_now = self.p * (1 - pop.run.progress / 2)
 
 
 @in_place

@@ -1,0 +1,55 @@
+"""jSO: L-SHADE with schedules for F, CR and the pull towards the p-best.
+
+J. Brest, M. Sepesy Maučec and B. Bošković, IEEE Congress on Evolutionary Computation (2017), as
+their program runs it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from delab.algorithms.operators import share_of
+from delab.algorithms.options import Between, Count, Share, by_dim
+from delab.algorithms.population import Population
+from delab.algorithms.variant import Plan
+from delab.algorithms.variants.jade import ArchiveRate
+from delab.algorithms.variants.lshade import LSHADE, _pick
+
+
+@dataclass
+class JSO(LSHADE):
+    np: Count = by_dim(lambda D: round(25 * math.sqrt(D) * math.log(max(D, 2))))
+    h: Annotated[int, Between(2, 1e6)] = 5
+    archive_rate: ArchiveRate = 1.0
+    p: Share = 0.25  # at first; it falls to half of that
+
+    def start(self, pop: Population) -> None:
+        super().start(pop)
+        self.M_F[:], self.M_CR[:] = 0.3, 0.8
+        self.M_F[-1] = self.M_CR[-1] = 0.9
+        self.p_now = self.p
+
+    def plan(self, pop: Population) -> Plan:
+        plan, t = super().plan(pop), pop.run.progress
+        if t < 0.5:
+            plan.CR = np.maximum(plan.CR, 0.7 if t < 0.25 else 0.6)
+        if t < 0.6:
+            plan.F = np.minimum(plan.F, 0.7)
+        plan.F_best = plan.F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
+        return plan
+
+    def pick_pbest(self, pop: Population) -> None:
+        top = share_of(len(pop), self.p_now, least=2)
+        _pick(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5, pop.donors)
+
+    def remember(self, mean_F: float, mean_CR: float) -> None:
+        if self.cell < self.h - 1:  # the last cell keeps its 0.9, and its turn is lost
+            super().remember(
+                (self.M_F[self.cell] + mean_F) / 2, (self.M_CR[self.cell] + mean_CR) / 2
+            )
+
+    def shrink(self, pop: Population, size: int) -> None:
+        super().shrink(pop, size)
+        self.p_now = self.p * (1 - pop.run.progress / 2)

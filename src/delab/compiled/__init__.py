@@ -1,0 +1,1 @@
+"""What only Numba cares about: decorators, lanes, random streams and the eigensolver."""
