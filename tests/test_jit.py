@@ -98,7 +98,17 @@ def test_data_in_a_read_only_place_are_still_read(nowhere, tmp_path, monkeypatch
 
 
 def test_a_kernel_runs_uncached_where_nothing_is_writable(nowhere, tmp_path):
-    (tmp_path / "lone.py").write_text(HEADER + KERNEL.format(name="lone", value=7))
-    program = f"import tempfile; tempfile.tempdir = {str(nowhere)!r}; from lone import lone; "
-    command = [sys.executable, "-B", "-c", program + "print(lone(), lone.stats.cache_path)"]
-    assert subprocess.check_output(command, cwd=tmp_path, text=True).split() == ["7", "None"]
+    program = f"import tempfile; tempfile.tempdir = {str(nowhere)!r}; import numpy as np; "
+    program += "from delab.algorithms.variants.ensemble import total; "
+    program += "print(total(np.ones(7)), total.stats.cache_path)"
+    command = [sys.executable, "-B", "-c", program]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).split() == ["7.0", "None"]
+
+
+def test_a_users_kernel_is_not_cached_with_the_data_that_it_froze(tmp_path):
+    source = "from delab.jit import kernel\nN = int(open('n').read())\n"  # the releases' path
+    (tmp_path / "own.py").write_text(source + KERNEL.format(name="own", value="N"))
+    for number in "12":
+        (tmp_path / "n").write_text(number)
+        command = [sys.executable, "-B", "-c", "from own import own; print(own())"]
+        assert subprocess.check_output(command, cwd=tmp_path, text=True).strip() == number

@@ -56,7 +56,12 @@ def _imported_files(file: Path) -> list[Path]:
 
 @cache
 def _cache_folder(file: Path) -> Path | None:
-    """None if it cannot be written: Numba would then fail, or choose a folder without the hash."""
+    """None if it cannot be written: Numba would then fail, or choose a folder without the hash.
+
+    None for a user's file too, whose kernels would keep the data and the helpers of their day.
+    """
+    if not file.resolve().is_relative_to(PACKAGE):
+        return None
     files = [file]
     for known in files:
         files += [new for new in dict.fromkeys(_imported_files(known)) if new not in files]
