@@ -65,6 +65,19 @@ def test_every_official_value(name, function):
             assert p.x_opt == pytest.approx(x[0], abs=1e-9)
 
 
+def test_one_official_value_of_each_function():
+    """These few are in the repository, so this never skips. CEC2011 has its own dimensions."""
+    with RECORDED.with_name("organisers.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        x, function = np.array(row["point"].split(), float), row["function"]
+        p = problem(
+            row["suite"], int(function) if function.isdigit() else function, len(x), noise=False
+        )
+        assert abs(p(x) - float(row["value"])) <= float(row["tolerance"]), p
+    assert len(rows) == len(FUNCTIONS) + len(suite("cec2011").functions)
+
+
 @every_function
 def test_recorded_values(name, function):
     for p in problems(name, function):
