@@ -4,7 +4,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 PYTHON ?= $(firstword $(wildcard $(BIN)/python) python3)
 ENV := .venv/.installed
 
-.PHONY: repro site test smoke lint bench lock lowest
+.PHONY: repro site check test smoke lint bench lock lowest
 
 repro: $(ENV) ## compute what is missing, replay a sample, and rebuild the reports
 	test -e .git || $(BIN)/dvc config --local core.no_scm true
@@ -12,6 +12,9 @@ repro: $(ENV) ## compute what is missing, replay a sample, and rebuild the repor
 
 site: $(ENV) ## the manual and the committed reports as one website, in build/site
 	$(BIN)/python scripts/build_site.py
+
+check: lint ## the linters and the quick tests
+	$(BIN)/pytest -m "not slow" --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test: lint smoke site ## all checks; the tests look at what smoke and site made
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
@@ -27,6 +30,7 @@ lint: $(ENV)
 bench: $(ENV) ## about 20 minutes; keep the machine idle
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
 	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/plugins.py
 	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/campaign.py --stored
 	$(BIN)/python benchmarks/scaling.py

@@ -15,6 +15,28 @@ settings.register_profile(
 )
 settings.load_profile("delab")
 
+# These start processes, execute notebooks, or make long runs. `make check` leaves them out, and
+# any other test with the mark `slow` or with a whole study.
+SLOW = (
+    "notebooks/", "upgrade/", "algorithms/test_published_speeds", "algorithms/test_comparators.py",
+    "algorithms/test_lsrtde", "analysis/test_any_study", "analysis/test_execution",
+    "analysis/test_ideas", "analysis/test_released", "analysis/test_summary",
+    "analysis/test_synthesis", "studies/test_cluster", "studies/test_own", "studies/test_plugins",
+    "studies/test_processes", "studies/test_replay", "studies/test_running",
+    "studies/test_versions", "test_how_to", "test_inventory", "test_jit", "test_makefile",
+    "test_minimize", "test_packaging", "test_readme", "test_repro", "test_site",
+)  # fmt: skip
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out of `make check`")
+
+
+def pytest_itemcollected(item):
+    file = item.path.relative_to(Path(__file__).parent).as_posix()
+    if file.startswith(SLOW) or "full_study" in item.fixturenames:
+        item.add_marker("slow")
+
 
 @pytest.fixture(scope="session")
 def full_study():
