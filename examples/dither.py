@@ -3,6 +3,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import delab
+from delab.algorithms import operators
 
 
 @delab.register("dither", "Dither")
@@ -23,8 +24,7 @@ class Dither(delab.Variant):
         return delab.Plan(target=np.arange(n), F=F.clip(0.3, 1), CR=np.full(n, self.cr))
 
     def mutate(self, pop, plan):
-        x, n = pop.x, len(pop)
-        r1, r2, r3 = (plan.target + 1 + pop.run.rng.choice(n - 1, (3, 1), replace=False)) % n
+        x, (r1, r2, r3) = pop.x, operators.distinct_donors(pop, 3)
         return x[r1] + plan.F[:, None] * (x[r2] - x[r3])
 
     def learn(self, pop, plan, outcome):

@@ -89,12 +89,16 @@ def test_the_tutorial_on_an_ablation(tmp_path):
 
 def test_the_tutorial_on_an_algorithm_in_a_folder_with_an_awkward_name(tmp_path):
     (project := tmp_path / "mes études").mkdir()
-    assert "Computed 30 runs" in follow("algorithm.md", project)
-    assert (project / "dither.py").read_text().endswith((ROOT / "examples/dither.py").read_text())
+    printed = follow("algorithm.md", project)
+    changed, switched_off, jso = (line.split()[1] for line in printed.splitlines()[:3])
+    assert changed != switched_off == jso and "Computed 40 runs" in printed
     page = (ROOT / "docs/tutorials/algorithm.md").read_text("utf-8")
     made = {file.stem for file in (project / "reports/mine").iterdir()}
-    promised = {name.replace("X", "main_cec2014_30d") for name in re.findall(r"`(\w+_X\w*)`", page)}
-    assert len(promised) == 7 and promised < made and list(project.glob("exported/*/*.json"))
+    promised = {
+        name.replace("X", "ablation_cec2017_10d").replace("Y", "sweep_cec2017_10d")
+        for name in re.findall(r"`(\w+_[XY]\w*)`", page)
+    }
+    assert len(promised) == 8 and promised < made and list(project.glob("exported/*/*.json"))
     if shutil.which("pdflatex"):
         shell("pdflatex -interaction=nonstopmode paper.tex", project)
 

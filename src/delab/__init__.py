@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from delab.execution.experiment import run_experiment
     from delab.optimize import minimize
     from delab.plugins.problems import register_problem
-    from delab.plugins.registration import register
+    from delab.plugins.registration import register, register_prefix
     from delab.problems import problem
     from delab.studies.loading import load_runs
 
@@ -30,6 +30,7 @@ __all__ = [
     "problem",
     "read_results",
     "register",
+    "register_prefix",
     "register_problem",
     "run_experiment",
 ]
@@ -45,6 +46,7 @@ _HOMES = {
     "problem": "problems",
     "read_results": "exchange.results",
     "register": "plugins.registration",
+    "register_prefix": "plugins.registration",
     "register_problem": "plugins.problems",
     "run_experiment": "execution.experiment",
 }

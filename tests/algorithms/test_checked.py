@@ -1,4 +1,4 @@
-"""A plugin author's slips: each is a named error, or is read as it was meant."""
+"""A plugin author's mistakes: each is a named error, or is read as it was meant."""
 
 import random
 from dataclasses import dataclass
@@ -97,8 +97,8 @@ def drawing(draw):
         ({"mutate": lambda s, pop, p: pop.x * np.random.default_rng().random()}, "not replay"),
     ],
 )
-def test_a_slip_is_named(prefix, steps, message):
-    with pytest.raises(ValueError, match=f"^mine: .*{message}"):
+def test_a_mistake_is_named(prefix, steps, message):
+    with pytest.raises(delab.DelabError, match=f"^mine: .*{message}"):
         run(prefix, **steps)
 
 
@@ -137,7 +137,7 @@ def test_an_own_crossover_is_repaired():
     assert len(run(cross=extrapolate)) == 300  # and `run` has seen them all inside the box
 
 
-def test_a_global_generator_that_the_run_seeds_is_no_slip():
+def test_a_global_generator_that_the_run_seeds_is_no_mistake():
     def start(self, pop):
         random.seed(int(pop.run.rng.integers(2**32)))
 
@@ -177,7 +177,7 @@ def test_no_malformed_plan_or_mutant_crashes_or_scores(place, junk, stacked):
     steps = {"mutate": lambda self, pop, plan: pop.x[plan.target] / 2} | steps
     try:
         assert len(run("acm-cpi-ep-" * stacked, **steps)) == 300
-    except ValueError as error:
+    except delab.DelabError as error:
         assert str(error).startswith("mine: ") and len(str(error)) < 250
 
 
@@ -200,7 +200,7 @@ def test_options_with_capitals_and_multiples_of_the_dimension():
     [("jade[popsize=15]", r"'np'.*15\*D"), ("mpede[injection=no]", "write injection: false")],
 )
 def test_hints(method, hint):
-    with pytest.raises(ValueError, match=hint):
+    with pytest.raises(delab.DelabError, match=hint):
         resolve(method)
 
 
@@ -211,7 +211,7 @@ def test_an_option_that_a_framework_has_is_refused_unless_the_plugin_had_it_firs
         S: float = 0.1
         adaptation: str = "fast"
 
-    with pytest.raises(ValueError, match="both have an option 's'"):
+    with pytest.raises(delab.DelabError, match="both have an option 's'"):
         resolve("ep-mine")
     built = resolve("cpi-mine[adaptation=slow]").build(D)
     assert (built.host.own.adaptation, built.frameworks[0].adaptation) == ("slow", "shared")
@@ -220,5 +220,5 @@ def test_an_option_that_a_framework_has_is_refused_unless_the_plugin_had_it_firs
 def test_an_id_is_for_one_class():
     delab.register("mine")(Good)
     delab.register("mine")(Good)
-    with pytest.raises(ValueError, match=r"registered twice: for Good in .* and for Mine"):
+    with pytest.raises(delab.DelabError, match=r"registered twice: for Good in .* and for Mine"):
         run()

@@ -4,17 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+import delab
+from delab.algorithms import operators
 from delab.algorithms.archive import Archive
+from delab.algorithms.bounds import repair
+from delab.algorithms.crossover import binomial, exponential
 from delab.algorithms.frameworks.covariance import principal_axes
 from delab.algorithms.frameworks.rotation import cross_in_basis
-from delab.algorithms.operators import (
-    binomial,
-    donors,
-    exponential,
-    repair,
-    rotated_donors,
-    share_of,
-)
+from delab.algorithms.mutation import donors, rotated_donors
+from delab.algorithms.population import share_of
 from delab.algorithms.variant import Plan, Variant
 from delab.compiled import streams
 from delab.compiled.eigen import eigenvectors
@@ -158,7 +156,7 @@ def test_shuffle_keeps_each_individual_whole(population):
 
 
 def test_archive_drops_duplicates_and_keeps_its_capacity():
-    archive = Archive(capacity=3, newcomers=4, dim=2)
+    archive = Archive(capacity=3, dim=2)
     x = np.array([[1.0, 2], [2, 1], [1, 2], [9, 9]])
     archive.merge(stream(), x, np.array([1.0, 1, 1, 0]))
     assert archive.rows[: archive.size].tolist() == [[1, 2], [2, 1]]
@@ -207,3 +205,56 @@ def test_eigenbasis_crossover_is_rotation_invariant(population, seed):
     assert not np.allclose(
         trials(x @ rotation, v @ rotation, False), trials(x, v, False) @ rotation
     )
+
+
+def test_public_donors_and_mutants(population):
+    """On a population of unit vectors, a mutant shows its weights."""
+    pop = population(np.eye(8))
+    donors = operators.distinct_donors(pop, 7)
+    assert (pop.everyone == np.sort(np.vstack([donors, pop.everyone]), axis=0).T).all()
+    rest = operators.mutants(pop, [0.3] * 8, "current-to-best/2") - 0.7 * pop.x - 0.3 * pop.x[0]
+    assert np.sort(rest).round(9).tolist() == [[-0.3, -0.3, 0, 0, 0, 0, 0.3, 0.3]] * 8
+
+
+def test_the_public_archive_feeds_the_public_pbest_mutation(population):
+    pop, archive = population(np.zeros((200, 200))), operators.Archive(150, 200)
+    pop.select(np.eye(200), pop.f - 1, pop.everyone, np.ones(200, bool))
+    archive.add(pop)
+    assert archive.points.shape == (150, 200) and not archive.points.any()
+    v = operators.current_to_pbest(pop, 0.25, p=0.01, archive=archive)
+    assert (v[:, :2].sum(axis=1) > 0).mean() > 0.98 and np.diag(v)[2:] == pytest.approx(0.75)
+    assert np.isclose(v.sum(axis=1), 1.25).mean() == pytest.approx(150 / 348, abs=0.1)
+
+
+@pytest.mark.parametrize("crossover", [operators.binomial, operators.exponential])
+def test_a_public_crossover_takes_one_coordinate_or_all(population, crossover):
+    u = crossover(population(np.eye(2)), np.zeros((2, 9), int), np.ones((9, 2)).T, [0, 1])
+    assert u.sum(axis=1).tolist() == [1, 9]
+
+
+def test_the_public_memory_worked_example(population):
+    assert operators.lehmer_mean([0.2, 0.6, 9], [1, 3, 0]) == pytest.approx(1.12 / 2)
+    memory = operators.SuccessMemory(h=2)
+    memory.update([0.2, 0.6], 0.0, [0, 0])
+    memory.update([0.2, 0.6], 0.0, [1, 3])
+    assert memory.M_F.tolist() == pytest.approx([0.56, 0.5]) and memory.cell == 1
+    F, CR = memory.draw(population(np.zeros((2000, 1))))
+    assert (CR == 0).mean() == pytest.approx(0.5, abs=0.04) and 0 < F.min() < F.max() == 1
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda pop: operators.distinct_donors(pop, 5),
+        lambda pop: operators.mutants(pop, 0.5, "rand/2"),
+        lambda pop: operators.mutants(pop, 0.5, "rand"),
+        lambda pop: operators.mutants(pop, [0.5, 0.5]),
+        lambda pop: operators.binomial(pop, pop.x[1:], pop.x, 0.5),
+        lambda pop: operators.lehmer_mean([1, 2], [1, -1]),
+        lambda pop: operators.Archive(5, dim=2).add(pop),
+        lambda pop: operators.SuccessMemory(h=0),
+    ],
+)
+def test_a_public_operator_refuses_what_its_kernel_could_not_take(population, call):
+    with pytest.raises(delab.DelabError):
+        call(population(np.eye(5)))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from delab.algorithms.crossover import NO_CROSSOVER
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
-from delab.algorithms.operators import NO_CROSSOVER
 from delab.algorithms.population import Outcome
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants import epsde, sade
@@ -91,7 +91,7 @@ def test_jade_adapts_by_lehmer_and_arithmetic_means(started):
 
 def test_jade_pulls_towards_the_best_five_and_subtracts_archived_points(started):
     host, pop = started("jade")
-    host.archive.rows[:], host.archive.size = 0.0, 100
+    host.archive.rows, host.archive.size = np.zeros((100, 100)), 100
     plan = Plan(pop.everyone, np.full(100, 0.25), np.ones(100), F_best=np.full(100, 0.6))
     v = host.mutate(pop, plan)[5:]
     assert np.diag(v, 5) == pytest.approx(0.4)

@@ -2,27 +2,57 @@
 
 import numpy as np
 
+from delab.algorithms.population import Population
 from delab.arrays import Floats
 from delab.compiled.jit import in_place, inline
 from delab.compiled.streams import Stream, below
+from delab.errors import DelabError
 
 
 class Archive:
-    """Its members are rows[:size]."""
+    """Parents that were beaten, up to `capacity` of them."""
 
-    def __init__(self, capacity: int, newcomers: int, dim: int) -> None:
-        self.capacity = capacity
-        self.size = 0
-        self.rows = np.empty((capacity + newcomers, dim))
-        self.sums = np.empty(capacity + newcomers)  # equal sums point to duplicates cheaply
+    def __init__(self, capacity: int, dim: int) -> None:
+        if capacity < 0 or capacity != int(capacity):
+            raise DelabError(f"an archive's capacity must be 0, 1, 2, ..., not {capacity!r}")
+        self.capacity, self.size = int(capacity), 0
+        self.rows = np.empty((0, dim))
+        self.sums = np.empty(0)  # equal sums point to duplicates cheaply
+
+    def __len__(self) -> int:
+        return self.size
+
+    @property
+    def points(self) -> Floats:
+        """Its members, as rows."""
+        return self.rows[: self.size]
+
+    def add(self, pop: Population) -> None:
+        """Add the parents that were just beaten. Once it is full, each replaces a random member."""
+        if pop.run.dim != self.rows.shape[1]:
+            raise DelabError(f"the archive has {self.rows.shape[1]} variables, not {pop.run.dim}")
+        self.overwrite(pop.run.stream, pop.beaten, pop.gain)
+
+    def resize(self, capacity: int) -> None:
+        """The last members go, if there are too many."""
+        self.capacity = max(int(capacity), 0)
+        self.size = min(self.size, self.capacity)
 
     def merge(self, stream: Stream, x: Floats, gain: Floats) -> None:
         """JADE's rule: add the rows with a gain, drop duplicates, then drop random members."""
-        self.size = _merge(stream, self.rows, self.sums, self.size, self.capacity, x, gain)
+        if self.size + len(x) > len(self.sums):
+            self._make_room(self.size + len(x))
+        self.size = merged(stream, self.rows, self.sums, self.size, self.capacity, x, gain)
 
     def overwrite(self, stream: Stream, x: Floats, gain: Floats) -> None:
         """SHADE's rule: once it is full, each row with a gain overwrites a random member."""
-        self.size = _overwrite(stream, self.rows, self.size, self.capacity, x, gain)
+        if self.size + len(x) > len(self.sums):
+            self._make_room(self.size + len(x))
+        self.size = overwritten(stream, self.rows, self.size, self.capacity, x, gain)
+
+    def _make_room(self, count: int) -> None:
+        self.rows = np.resize(self.rows, (2 * count, self.rows.shape[1]))
+        self.sums = np.resize(self.sums, 2 * count)
 
 
 @inline
@@ -47,7 +77,7 @@ def _is_duplicate(rows: Floats, sums: Floats, new: int) -> bool:
 
 
 @in_place
-def _merge(
+def merged(
     stream: Stream, rows: Floats, sums: Floats, size: int, capacity: int, x: Floats, gain: Floats
 ) -> int:
     for i in range(len(x)):
@@ -68,7 +98,7 @@ def _merge(
 
 
 @in_place
-def _overwrite(
+def overwritten(
     stream: Stream, rows: Floats, size: int, capacity: int, x: Floats, gain: Floats
 ) -> int:
     for i in range(len(x) if capacity else 0):

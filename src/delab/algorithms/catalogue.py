@@ -1,8 +1,9 @@
 """Every built-in id: its class, its label for tables, and the options that it sets."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import product
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from delab.algorithms.comparators.aepd_jade import AEPDJADE
 from delab.algorithms.comparators.clpso import CLPSO
@@ -15,17 +16,19 @@ from delab.algorithms.comparators.rank_jde import RankJDE
 from delab.algorithms.comparators.saepsde import SaEPSDE
 from delab.algorithms.comparators.sansde import SaNSDE
 from delab.algorithms.comparators.sinde import SinDE
+from delab.algorithms.frameworks.bimodal import BimodalParameters
 from delab.algorithms.frameworks.cauchy import AdvancedCauchyMutation, CauchyMutation
 from delab.algorithms.frameworks.covariance import CovarianceLearning, EigenvectorCrossover
 from delab.algorithms.frameworks.cpi import CPI
 from delab.algorithms.frameworks.ep import EvolutionPath
 from delab.algorithms.frameworks.phased import PhasedCauchy, PhasedCovariance, PhasedCPI, PhasedPath
 from delab.algorithms.method import Method
+from delab.algorithms.mutation import Base
 from delab.algorithms.options import Value
 from delab.algorithms.variant import Framework
 from delab.algorithms.variants.cobide import BimodalDE
 from delab.algorithms.variants.code import CoDE
-from delab.algorithms.variants.de import DE, Base
+from delab.algorithms.variants.de import DE
 from delab.algorithms.variants.edev import EDEV
 from delab.algorithms.variants.epsde import EPSDE
 from delab.algorithms.variants.jade import JADE
@@ -36,13 +39,30 @@ from delab.algorithms.variants.mpede import MPEDE
 from delab.algorithms.variants.sade import SaDE
 from delab.algorithms.variants.shade import SHADE
 
-# Users' ids and prefixes join these, through `delab.register`.
+
+class Affix(NamedTuple):
+    """A part of an id that adds a framework to any variant."""
+
+    label: str
+    framework: type[Framework]
+
+
+# Users' ids and prefixes join these, through `delab.register` and `delab.register_prefix`.
 METHODS: dict[str, Method] = {}
-PREFIXES: dict[str, type[Framework]] = {
-    "cm-": CauchyMutation,
-    "acm-": AdvancedCauchyMutation,
-    "cpi-": CPI,
-    "ep-": EvolutionPath,
+PREFIXES = {
+    "bi-": Affix("Bi-", BimodalParameters),
+    "co-": Affix("Co-", CovarianceLearning),
+    "cpi-": Affix("CPI-", CPI),
+    "ep-": Affix("EP-", EvolutionPath),
+    "cm-": Affix("CM-", CauchyMutation),
+    "acm-": Affix("ACM-", AdvancedCauchyMutation),
+}
+# As a suffix, a framework can be limited to a part of the run.
+SUFFIXES = {
+    "+cov": Affix("+Cov", PhasedCovariance),
+    "+cpi": Affix("+CPI", PhasedCPI),
+    "+ep": Affix("+EP", PhasedPath),
+    "+acm": Affix("+ACM", PhasedCauchy),
 }
 
 
@@ -81,11 +101,10 @@ _add("JADE/eig", JADE, [EigenvectorCrossover])
 _add("SPI-JADE", JADE, [CPI], cumulative=False)
 _add("DE/rand/1/EP", DE, [EvolutionPath])
 _add("JADEEP", JADE, [EvolutionPath])
-_add("jSO+Cov", JSO, [PhasedCovariance])
-_add("jSO+CPI", JSO, [PhasedCPI])
-_add("jSO+EP", JSO, [PhasedPath])
-_add("jSO+ACM", JSO, [PhasedCauchy])
-_add("L-SHADE+Cov", LSHADE, [PhasedCovariance])
+# `co-` and `+cov` give the same runs, and those of jSO are stored under the suffix.
+METHODS["co-jso"] = replace(
+    METHODS["jso"], name="co-jso", label="Co-jSO", frameworks=(PhasedCovariance,)
+)
 
 _add("CLPSO", CLPSO)
 _add("CMA-ES", CMAES)
@@ -98,3 +117,5 @@ _add("DCMA-EA", DCMAEA, reconstruction=True)
 _add("DE-VNS", DEVNS, reconstruction=True)
 _add("SaEPSDE", SaEPSDE, reconstruction=True)
 _add("sinDE", SinDE, reconstruction=True)
+
+BUILT_IN = frozenset(METHODS)

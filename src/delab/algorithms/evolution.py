@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.operators import repair
+from delab.algorithms.operators import repair  # so users' runs depend on all of these parts
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Trials, Variant
 
@@ -27,10 +27,14 @@ class Evolution(Optimizer):
         for framework in frameworks:
             framework.start(pop)
 
+        sets_parameters = any(framework.sets_parameters for framework in frameworks)
+        reads_parents = self.host.reads_parents or any(each.reads_parents for each in frameworks)
         outcome = Outcome.awaited(host.np)  # overwritten in each generation
         all_tried = outcome.tried
         while True:
             plan = host.plan(pop)
+            if sets_parameters:
+                plan = plan.copy()  # the host may use its own again
             for framework in frameworks:
                 framework.prepare(pop, plan)
 
@@ -53,6 +57,8 @@ class Evolution(Optimizer):
             else:
                 fu = np.full(len(u), np.nan)
                 fu[wanted] = yield u[wanted]
+            if reads_parents:
+                outcome.note_points(pop, plan.target, u, fu)
             pop.select_into(outcome, u, fu, plan.target)
 
             host.learn(pop, plan, outcome)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from delab.algorithms.evolution import Evolution
@@ -23,12 +24,12 @@ class Method:
     core: type
     frameworks: tuple[type[Framework], ...]
     options: Mapping[str, Value | TimesD]
+    members: tuple["Method", ...] = ()  # of an ensemble
 
     @property
     def parts(self) -> tuple[type, ...]:
         """The classes whose code decides what this method does."""
-        generation = [Evolution] if issubclass(self.core, Variant) else []
-        return self.core, *self.frameworks, *generation
+        return self.core, *self.frameworks, *(each.core for each in self.members)
 
     def options_of(self, part: type) -> dict[str, Any]:
         """A part's options with their annotations, less those that it leaves to its host."""
@@ -60,16 +61,31 @@ class Method:
             part(**{name: settings[name] for name in self.options_of(part)})
             for part in (self.core, *self.frameworks)
         )
-        if checks := CHECKS.get(self.core):
-            core = checks(core, self.base, self, dim)
-        return Evolution(core, tuple(frameworks)) if isinstance(core, Variant) else core
+        if self.members:
+            core.makers = {m.name: (m.core, partial(self._member, m, dim)) for m in self.members}
+        core = self._checked(core, self.base, dim)
+        if not isinstance(core, Variant):
+            return core
+        return Evolution(core, tuple(self._checked(each, self.name, dim) for each in frameworks))
+
+    def _member(self, member: "Method", dim: int, **chosen: Value) -> Variant:
+        """With those of the chosen options that it has."""
+        settings = {name: chosen.get(name, value) for name, value in member.settings(dim).items()}
+        return self._checked(member.core(**settings), member.base, dim)
+
+    def _checked(self, part: Any, name: str, dim: int) -> Any:
+        checks = CHECKS.get(type(part))
+        return checks(part, name, self, dim) if checks else part
 
     def check(self, dim: int, max_evals: int) -> None:
         optimizer = self.build(dim)
         core = optimizer.host if isinstance(optimizer, Evolution) else optimizer
         size, least = self.settings(dim).get("np"), getattr(core, "min_np", 1)
         if isinstance(size, int) and size < least:
-            raise DelabError(f"{self.name} needs a population of at least {least}, not np={size}")
+            why = ": its smallest group, share·np, must suit every member" if self.members else ""
+            raise DelabError(
+                f"{self.name} needs a population of at least {least}, not np={size}{why}"
+            )
         if max_evals < (first := optimizer.first_batch()):
             raise DelabError(
                 f"a budget of {max_evals} evaluations is less than the first population of "

@@ -31,6 +31,8 @@ class Between:
 Share = Annotated[float, Between(0, 1)]
 Scale = Annotated[float, Between(0, 1e6)]
 Count = Annotated[int, Between(1, 1e6)]
+ArchiveRate = Annotated[float, Between(0, 10)]  # an archive's capacity, as a multiple of np
+Operators = Literal["authors", "textbook"]  # an algorithm's own program, or its usual description
 
 
 class TimesD(NamedTuple):

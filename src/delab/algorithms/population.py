@@ -1,7 +1,8 @@
 """The population, and DE's one-to-one selection."""
 
 from dataclasses import dataclass
-from typing import Self
+from functools import lru_cache
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -9,11 +10,18 @@ from delab.algorithms.loop import Run
 from delab.arrays import BOOL, Bools, Floats, Ints
 from delab.compiled.jit import in_place, inline
 from delab.compiled.streams import Stream, below
+from delab.errors import DelabError
 
 # Improvements are summed and used as weights, so they must stay finite. Leaving an infinite
 # value is a success whose size says nothing, and it gets next to no weight.
 _UNKNOWN_GAIN, _LARGEST_GAIN = 1e-150, 1e300
 MOST_DONORS = 5
+
+
+@lru_cache
+def share_of(count: int, share: float, least: int) -> int:
+    """round(share * count), with halves going up as in the authors' programs."""
+    return min(count, max(least, int(share * count + 0.5)))
 
 
 @dataclass(slots=True)
@@ -23,55 +31,81 @@ class Outcome:
     tried: Bools  # False where a framework put a trial of its own in its place
     won: Bools  # it replaced its target
     gain: Floats  # by how much; 0 for a loss or a tie
+    # The two points that met, and their values. They are noted only if a user's step may read them.
+    parent: Floats | None = None
+    parent_f: Floats | None = None
+    trial: Floats | None = None
+    trial_f: Floats | None = None
 
     @classmethod
     def awaited(cls, count: int) -> Self:
         return cls(np.ones(count, BOOL), np.empty(count, BOOL), np.empty(count))
+
+    def note_points(self, pop: "Population", target: Ints, u: Floats, fu: Floats) -> None:
+        """Before selection. Where a row of the plan has several trials, the best one counts."""
+        if len(u) > (n := len(target)):
+            best = np.fmin(fu, np.inf).reshape(-1, n).argmin(axis=0) * n + np.arange(n)
+            u, fu = u[best], fu[best]
+        self.parent, self.parent_f = pop.x.take(target, axis=0), pop.f.take(target)
+        self.trial, self.trial_f = u, fu
+
+    def copy(self) -> "Outcome":
+        """One that the next generation does not overwrite."""
+        points = self.parent, self.parent_f, self.trial, self.trial_f
+        return Outcome(self.tried.copy(), self.won.copy(), self.gain.copy(), *points)
+
+    def part(self, rows: slice) -> "Outcome":
+        if self.parent is None:
+            return Outcome(self.tried[rows], self.won[rows], self.gain[rows])
+        return Outcome(*(getattr(self, name)[rows] for name in self.__slots__))
 
 
 @dataclass(slots=True)
 class Population:
     """Individuals as rows. A variant reads it; only selection writes to it."""
 
+    resizable: ClassVar[bool] = True
+
     run: Run
     x: Floats
     f: Floats
+    ids: Ints  # each individual's row in the first population; a trial inherits its target's
     ties_win: Bools  # whether a trial of equal value replaces this individual
     failures: Ints  # generations in a row in which all of its trials were worse
     gain: Floats  # its improvement in the last selection
     beaten: Floats  # where gain > 0, the parent that it replaced
     best_trial: Ints  # its best trial in the last selection, or -1 if it had none
-    everyone: Ints  # 0, 1, ..., size - 1
     donors: Ints  # room for the indices that a mutation draws for it
+    everyone: Ints  # 0, 1, ..., size - 1
 
     @classmethod
     def of(cls, run: Run, x: Floats, f: Floats, ties_win: bool) -> Self:
         n = len(f)
-        ties, failures = np.full(n, ties_win), np.zeros(n, np.int64)
+        ids, ties, failures = np.arange(n), np.full(n, ties_win), np.zeros(n, np.int64)
         gain, beaten, best_trial = np.zeros(n), np.empty_like(x), np.full(n, -1)
         donors = np.empty((n, MOST_DONORS), np.int64)
-        return cls(run, x, f, ties, failures, gain, beaten, best_trial, np.arange(n), donors)
+        return cls(run, x, f, ids, ties, failures, gain, beaten, best_trial, donors, np.arange(n))
 
     def __len__(self) -> int:
         return len(self.f)
 
-    def group(self, rows: slice | Ints) -> "Population":
-        """Some individuals as a population. With a slice, it shares its arrays with this one."""
-        f = self.f[rows]
-        return Population(
-            self.run, self.x[rows], f, self.ties_win[rows], self.failures[rows], self.gain[rows],
-            self.beaten[rows], self.best_trial[rows], np.arange(len(f)), self.donors[rows],
-        )  # fmt: skip
+    def group(self, rows: slice) -> "Group":
+        """Some individuals as a population, which shares its arrays with this one."""
+        arrays = [getattr(self, name)[rows] for name in _PER_INDIVIDUAL]
+        return Group(self.run, *arrays, everyone=np.arange(len(arrays[0])))  # type: ignore[misc]
 
     def keep(self, rows: Ints) -> None:
         """Drop all other individuals."""
-        kept = self.group(rows)
-        for name in self.__slots__:
-            setattr(self, name, getattr(kept, name))
+        if not self.resizable:
+            raise DelabError("a member of an ensemble cannot resize or reorder its group")
+        kept = self.everyone[rows]
+        for name in _PER_INDIVIDUAL:
+            setattr(self, name, getattr(self, name).take(kept, axis=0))
+        self.everyone = np.arange(len(kept))
 
     def shuffle(self) -> None:
         """Reorder the individuals in place, so that slices of rows become random groups."""
-        _shuffle(self.run.stream, self.x, self.f, self.failures)
+        _shuffle(self.run.stream, self.x, self.f, self.ids, self.failures)
 
     def select(self, u: Floats, fu: Floats, target: Ints, tried: Bools) -> Outcome:
         """`select_into` a new outcome."""
@@ -91,11 +125,21 @@ class Population:
         )  # fmt: skip
 
 
+_PER_INDIVIDUAL = Population.__slots__[1:-1]
+
+
+class Group(Population):
+    """The individuals of one member of an ensemble, which alone decides how many they are."""
+
+    resizable = False
+
+
 @in_place
-def _shuffle(stream: Stream, x: Floats, f: Floats, failures: Ints) -> None:
+def _shuffle(stream: Stream, x: Floats, f: Floats, ids: Ints, failures: Ints) -> None:
     for i in range(1, len(f)):
         k = below(stream, i + 1)
         f[i], f[k] = f[k], f[i]
+        ids[i], ids[k] = ids[k], ids[i]
         failures[i], failures[k] = failures[k], failures[i]
         for j in range(x.shape[1]):
             x[i, j], x[k, j] = x[k, j], x[i, j]

@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
+from delab.algorithms.bounds import Repair, repair
+from delab.algorithms.crossover import binomial
 from delab.algorithms.loop import Search
-from delab.algorithms.operators import Repair, binomial, repair
 from delab.algorithms.population import Outcome, Population
 from delab.arrays import Bools, Floats, Ints
+from delab.errors import DelabError
 
 
 def is_built_in(part: type) -> bool:
@@ -22,6 +26,17 @@ class Plan:
     CR: Floats
     F_best: Floats | None = None  # the factor of the p-best term, if the mutation has one
 
+    def copy(self) -> "Plan":
+        F_best = None if self.F_best is None else self.F_best.copy()
+        return Plan(self.target.copy(), self.F.copy(), self.CR.copy(), F_best)
+
+    def with_parameters(self, F: Floats, CR: Floats) -> "Plan":
+        """The same trials with another F and CR. The p-best term's factor keeps its ratio to F."""
+        if (F_best := self.F_best) is not None:
+            ratio = np.divide(F, self.F, out=np.ones(len(F)), where=self.F != 0)
+            F_best = np.where(F_best == self.F, F, F_best * ratio)
+        return Plan(self.target, F, CR, F_best)
+
 
 class Variant:
     """A DE algorithm. Make it a dataclass: its fields are its options, and `np` is required.
@@ -31,6 +46,10 @@ class Variant:
 
     ties_win: ClassVar[bool] = True  # whether a trial replaces a target of equal value
     min_np: ClassVar[int] = 4
+    any_size: ClassVar[bool] = False  # whether its state suits a population of any size up to np
+    trials_per_target: ClassVar[int | None] = 1  # in blocks of the whole population; None if not so
+    always_force: ClassVar[bool] = True  # the crossover forces a coordinate even if it took others
+    reads_parents = False  # whether its outcomes must hold the parents and the trials
     np: int
     repair: Repair = "midpoint"
 
@@ -51,8 +70,13 @@ class Variant:
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
         """Cross x[plan.target] with v. Both may be given in a rotated basis."""
-        CR = plan.CR[:] if isinstance(plan.CR, float) else plan.CR  # a ForAll
-        return binomial(pop.run.stream, x, plan.target, v, CR, True)
+        CR = plan.CR if type(plan.CR) is np.ndarray else plan.CR[:]  # a user's one CR for all
+        if (x is not pop.x and x.shape != pop.x.shape) or v.shape != (len(plan.target), x.shape[1]):
+            raise DelabError(
+                f"cross needs x with a row for each individual and v with one for each trial, not "
+                f"{x.shape} and {v.shape}"
+            )
+        return binomial(pop.run.stream, x, plan.target, v, CR, self.always_force)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         """Adapt, after selection."""
@@ -78,8 +102,10 @@ class Trials:
 class Framework:
     """Steps that come between those of any variant. Its dataclass fields are its options."""
 
-    stage: ClassVar[int]  # frameworks act in this order, whatever the order of their prefixes
+    stage: ClassVar[float] = 10  # they act in this order, whatever the order of their prefixes
     raw_mutants: ClassVar[bool] = False  # repair the finished trial only, not the mutant as well
+    sets_parameters = False  # whether `prepare` may change the plan's F and CR
+    reads_parents = False
     # Options that came after a release, which a plugin's own option of that name keeps for itself.
     yields: ClassVar[tuple[str, ...]] = ()
 
@@ -96,10 +122,10 @@ class Framework:
         """Set up its state, once the first population has been evaluated."""
 
     def prepare(self, pop: Population, plan: Plan) -> None:
-        """Act before mutation."""
+        """Act before mutation, such as by changing `plan.F` and `plan.CR`."""
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        """Change the trials after crossover. They are repaired afterwards."""
+        """Change `trials.u`, the trials after crossover. They are repaired afterwards."""
 
     def learn(self, pop: Population, u: Floats, fu: Floats, outcome: Outcome) -> None:
         """Adapt, after selection. A trial that was not evaluated has the value NaN."""

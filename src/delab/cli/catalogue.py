@@ -20,12 +20,12 @@ def listing(args: Namespace) -> None:
                 own = "" if dims else f", D = {', '.join(map(str, dims_of(family, function)))}"
                 print(f"  {function!s:<22}{family.kind(function)}{own}")
         return
-    from delab.algorithms.methods import method_ids, resolve
+    from delab.algorithms.methods import method_ids, prefixes, resolve
 
     for method in map(resolve, args.ids or method_ids()):
         options = ", ".join(f"{name}={value}" for name, value in method.settings(30).items())
         print(f"{method.name:<26}{options}{' (reconstruction)' * method.reconstruction}")
-    print("\nDefaults are those for D = 30. The prefixes cpi-, ep-, cm- and acm- add a framework.")
+    print(f"\nDefaults are those for D = 30. A prefix adds a framework: {', '.join(prefixes())}.")
 
 
 def data(args: Namespace) -> None:

@@ -13,10 +13,10 @@ from delab.errors import DelabError
 from delab.execution.pool import LocalPool, cores
 from delab.execution.runner import Progress, check_hours, check_starts, compute, fetch_data
 from delab.execution.timing import time_trials
-from delab.problems import SUITES
 from delab.reporting.inputs import write_inputs
 from delab.store.cell import Cell
 from delab.store.tidy import as_frame, tidy_table
+from delab.store.versions import OWN, as_versions
 from delab.studies import loading
 from delab.studies.plan import Backlog, duration, find_backlog
 from delab.studies.project import Project
@@ -83,7 +83,7 @@ def run(args: Namespace) -> int:
 
 def _cautions(project: Project, cells: list[Cell]) -> list[str]:
     """Only a user's own methods and problems can give cause for any."""
-    own = [cell for cell in cells if cell.job.suite not in SUITES or ":" in cell.method]
+    own = [cell for cell in cells if any(OWN in as_versions(side) for side in cell.stamp)]
     if not own:
         return []
     runs = as_frame(tidy_table(own, project.index(), None))

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import field, make_dataclass
 from typing import Any, ClassVar, Literal, get_origin
 
@@ -9,11 +10,13 @@ import numpy as np
 from greenlet import getcurrent, greenlet
 from numpy.typing import ArrayLike
 
-from delab.algorithms.loop import Optimizer, Run, Search
+from delab.algorithms.loop import Optimizer, Run, Search, solve
 from delab.arrays import Floats
 from delab.errors import DelabError
 
 _GIVEN = ("fun", "bounds", "max_evals", "rng")
+Layout = Literal["rows", "columns"]
+
 _ROUNDING = 1e-12  # of the bounds' width: so little beyond a bound is moved onto it
 
 
@@ -78,8 +81,10 @@ def _kind(option: inspect.Parameter) -> Any:
 class CheckedSearch(Optimizer):
     """A user's optimiser, held to batches of points inside the bounds."""
 
-    def __init__(self, own: Optimizer, name: str) -> None:
+    def __init__(self, own: Optimizer, name: str, fresh: Callable[[int], Any] | None) -> None:
         self.own, self.name = own, name
+        self.fresh = fresh  # makes the same optimiser for any dimension
+        self.layout: Layout | None = None  # as a batch that is not square has shown it
         for member in ("first_batch", "answer", "diagnostics"):
             setattr(self, member, getattr(own, member))
         self.min_np = getattr(own, "min_np", 1)
@@ -102,6 +107,8 @@ class CheckedSearch(Optimizer):
 
     def _batch(self, given: Any, run: Run) -> Floats:
         points = np.asarray(given)
+        if points.ndim == 2 and self.layout is None:
+            self._find_layout(points, run.dim)
         shaped = points.ndim in (1, 2) and points.size and points.shape[-1] == run.dim
         if points.dtype.kind not in "biuf" or not shaped:
             raise DelabError(
@@ -119,3 +126,32 @@ class CheckedSearch(Optimizer):
                 f"[{run.lower[j]:g}, {run.upper[j]:g}]. Give it the bounds, or clip its points"
             )
         return inside
+
+    def _find_layout(self, points: np.ndarray, dim: int) -> None:
+        """Refuse points as columns. A square batch hides them, but another dimension shows them."""
+        if points.shape != (dim, dim) or dim == 1:
+            self.layout = "columns" if points.shape[1] != dim == len(points) else "rows"
+        elif self.fresh:
+            shown = (_layout_shown(self.fresh, other) for other in (2, 3, dim + 1) if other != dim)
+            in_memory: Layout = "columns" if np.isfortran(points) else "rows"  # as after `.T`
+            self.layout = next(filter(None, shown), in_memory)
+        if self.layout == "columns":
+            raise DelabError(
+                f"{self.name}: its points seem to be the columns of a {points.shape} array, and "
+                "must be the rows. For SciPy's vectorized=True, pass `lambda x: fun(x.T)`"
+            )
+
+
+def _layout_shown(fresh: Callable[[int], Any], dim: int) -> Layout | None:
+    """In the start of a run on a sphere."""
+    layout = None
+    with suppress(Exception):  # it need not work in this dimension
+        checked = fresh(dim)
+        checked.fresh, bounds = None, np.tile([-100.0, 100.0], (dim, 1))
+        with suppress(DelabError):
+            solve(
+                checked, lambda x: (x**2).sum(axis=1), bounds, max_evals=10_000, seed=0,
+                stop=lambda x, fun, nfev: bool(checked.layout) or nfev > 20 * dim,
+            )  # fmt: skip
+        layout = checked.layout
+    return layout

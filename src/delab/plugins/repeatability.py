@@ -45,8 +45,9 @@ def check_repeatable(method: Method, dim: int) -> None:
     _passed.add(key)
     if _points_tried(method.build(dim), dim) != _points_tried(method.build(dim), dim):
         _passed.discard(key)
+        name = method.name if is_built_in(method.core) else method.base
         raise DelabError(
-            f"{method.base}: two runs from one seed differ, so its runs would not replay. Draw "
-            "from the run's own rng, not from np.random, random or a generator of your own, and keep "
-            "no state from run to run"
+            f"{name}: two runs from one seed differ, so its runs would not replay. Draw "
+            "from the run's own rng, not from np.random, random or a generator of your own, and "
+            "keep no state from run to run"
         )

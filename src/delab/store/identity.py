@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
+from delab.algorithms.catalogue import PREFIXES, SUFFIXES
 from delab.algorithms.method import Method
 from delab.algorithms.methods import method_ids, prefixes, resolve, split_id
 from delab.algorithms.options import Value
@@ -24,7 +25,7 @@ _STORED_NAMES = {
     "cm-jade": "CauchyMutation", "acm-jade": "AdvancedCauchyMutation",
     "cojade": "CovarianceLearning", "jade/eig": "EigenvectorCrossover", "l-srtde": "LSRTDE",
     "jso+cov": "PhasedCovariance", "jso+cpi": "PhasedCPI", "jso+ep": "PhasedPath",
-    "jso+acm": "PhasedCauchy",
+    "jso+acm": "PhasedCauchy", "bi-jade": "BimodalParameters",
 }
 # fmt: on
 
@@ -47,7 +48,9 @@ def identity(method: Method, dim: int) -> str:
 
 
 def stored_name(part: type) -> str:
-    return stored_names().get(part, part.__name__)
+    """A user's framework goes by its prefix, which no built-in part can have."""
+    prefix = (name for name, affix in PREFIXES.items() if affix.framework is part)
+    return stored_names().get(part) or next(prefix, part.__name__)
 
 
 def _parts(method: Method) -> str:
@@ -69,12 +72,17 @@ def anonymous(stored: str) -> str:
 
 
 def stacked_methods() -> Iterator[Method]:
-    """Every id with every choice of prefixes that it takes, those with fewer prefixes first."""
-    for count in range(len(prefixes()) + 1):
-        for chosen in combinations(prefixes(), count):
-            for name in method_ids():
-                with suppress(ValueError):
-                    yield resolve("".join(chosen) + name)
+    """Every id with every choice of prefixes and suffixes that it takes, the shortest first."""
+    affixes = [*prefixes(), *SUFFIXES]
+    for count in range(len(affixes) + 1):
+        for chosen in combinations(affixes, count):
+            before = "".join(each for each in chosen if each not in SUFFIXES)
+            after = "".join(each for each in chosen if each in SUFFIXES)
+            with suppress(ValueError):
+                resolve(f"{before}jde{after}")  # most choices suit no variant
+                for name in method_ids():
+                    with suppress(ValueError):
+                        yield resolve(before + name + after)
 
 
 def spellings(wanted: set[tuple[str, int]]) -> dict[tuple[str, int], tuple[str, dict[str, Value]]]:

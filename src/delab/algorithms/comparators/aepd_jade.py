@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from delab.algorithms.bounds import repair
 from delab.algorithms.loop import Search
-from delab.algorithms.operators import repair
 from delab.algorithms.options import Count, Scale, Share
 from delab.algorithms.population import Population
 from delab.algorithms.variants.jade import JADE

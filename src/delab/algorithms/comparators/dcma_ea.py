@@ -11,6 +11,7 @@ from typing import Literal
 
 import numpy as np
 
+from delab.algorithms.bounds import Repair, repair
 from delab.algorithms.comparators.gaussian import (
     decompose,
     expected_norm,
@@ -18,7 +19,7 @@ from delab.algorithms.comparators.gaussian import (
 )
 from delab.algorithms.comparators.limits import longest_side
 from delab.algorithms.loop import Optimizer, Run, Search
-from delab.algorithms.operators import Repair, repair, rotated_donors
+from delab.algorithms.mutation import rotated_donors
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
 from delab.arrays import Floats

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import Repair, donors, rand_1
+from delab.algorithms.bounds import Repair
+from delab.algorithms.mutation import donors, rand_1
 from delab.algorithms.options import Count, Scale
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant

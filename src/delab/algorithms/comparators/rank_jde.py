@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import Repair, rand_1
+from delab.algorithms.bounds import Repair
+from delab.algorithms.mutation import rand_1
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants.jde import JDE

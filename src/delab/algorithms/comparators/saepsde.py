@@ -10,11 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from delab.algorithms.bounds import Repair
 from delab.algorithms.comparators.reflection import Reflection
+from delab.algorithms.crossover import NO_CROSSOVER, exponential
 from delab.algorithms.loop import Search
-from delab.algorithms.operators import NO_CROSSOVER, Repair, exponential, rotated_donors, share_of
+from delab.algorithms.mutation import rotated_donors
 from delab.algorithms.options import Count
-from delab.algorithms.population import Outcome, Population
+from delab.algorithms.population import Outcome, Population, share_of
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats, Ints
 from delab.compiled.jit import in_place, inline, kernel

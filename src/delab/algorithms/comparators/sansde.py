@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import Repair, binomial, rotated_donors
+from delab.algorithms.bounds import Repair
+from delab.algorithms.mutation import rotated_donors
 from delab.algorithms.options import Count
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
@@ -24,7 +25,7 @@ CR_LIFE, CR_PERIOD, LEARNING_PERIOD = 5, 25, 50
 class SaNSDE(Variant):
     np: Count = 100
     repair: Repair = "reflect"
-    min_np = 11
+    min_np, always_force = 11, False
 
     def start(self, pop: Population) -> None:
         self.generation = 0
@@ -49,9 +50,6 @@ class SaNSDE(Variant):
             reflect_remainder(v, pop.run.lower, pop.run.upper)
         else:
             super().confine(pop, plan, v)
-
-    def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
-        return binomial(pop.run.stream, x, plan.target, v, plan.CR, False)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         _count(self.counts, self.is_rand, self.is_normal, outcome.tried, outcome.won)

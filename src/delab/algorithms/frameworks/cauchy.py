@@ -11,9 +11,9 @@ from typing import Literal
 
 import numpy as np
 
-from delab.algorithms.operators import fill_binomial, share_of
+from delab.algorithms.crossover import fill_binomial
 from delab.algorithms.options import Count, Share
-from delab.algorithms.population import Population
+from delab.algorithms.population import Population, share_of
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.arrays import BOOL, Bools, Floats, Ints
 from delab.compiled.jit import kernel

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from delab.algorithms.frameworks.rotation import cross_in_basis, rotate_some
-from delab.algorithms.operators import share_of
 from delab.algorithms.options import Share
-from delab.algorithms.population import Population
+from delab.algorithms.population import Population, share_of
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.arrays import Floats
 from delab.compiled.eigen import eigenvectors

@@ -1,6 +1,7 @@
-"""The papers' ideas on a modern host, each in a form that can act in only a part of the run.
+"""The papers' ideas, each in a form that can act in only a part of the run.
 
-They tell when an idea helps or hurts, and why. With their defaults they are the papers' own forms.
+They tell when an idea helps or hurts, and why. An id takes one as a suffix, as in `jso+ep`. With
+its defaults, each is the framework from which it derives.
 """
 
 from dataclasses import dataclass

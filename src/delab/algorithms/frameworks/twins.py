@@ -39,7 +39,7 @@ class Twins(Variant):
         self.second = second = self.twin.plan(self.guest)
         self.split = len(first.target)
         join = np.concatenate
-        plan = Plan(
+        self.joint = plan = Plan(
             join((first.target, second.target)),
             join((first.F, second.F)),
             join((first.CR, second.CR)),
@@ -49,6 +49,10 @@ class Twins(Variant):
         return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
+        if plan is not self.joint:  # a framework may have set F and CR
+            n = self.split
+            self.first = self.first.with_parameters(plan.F[:n], plan.CR[:n])
+            self.second = self.second.with_parameters(plan.F[n:], plan.CR[n:])
         if (F_best := plan.F_best) is not None:  # EP may have changed it
             self.first.F_best, self.second.F_best = F_best[: self.split], F_best[self.split :]
         own = self.host.mutate(pop, self.first)
@@ -62,9 +66,8 @@ class Twins(Variant):
         return np.concatenate((own, v[self.split :]))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        n, tried, won, gain = self.split, outcome.tried, outcome.won, outcome.gain
-        self.twin.learn(self.guest, self.second, Outcome(tried[n:], won[n:], gain[n:]))
-        self.host.learn(pop, self.first, Outcome(tried[:n], won[:n], gain[:n]))
+        self.twin.learn(self.guest, self.second, outcome.part(slice(self.split, None)))
+        self.host.learn(pop, self.first, outcome.part(slice(self.split)))
 
     def interlude(self, pop: Population) -> Search | None:
         return self.host.interlude(pop)

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import Repair, mutate_rand_1
+from delab.algorithms.bounds import Repair
+from delab.algorithms.frameworks.bimodal import redraw
+from delab.algorithms.mutation import mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
-from delab.algorithms.variants.jade import draw_F
-from delab.arrays import Bools, Floats
-from delab.compiled.jit import in_place
-from delab.compiled.streams import Stream, cauchy, uniform
+from delab.arrays import Floats
 
 
 @dataclass
@@ -27,7 +26,7 @@ class BimodalDE(Variant):
     def start(self, pop: Population) -> None:
         self.own = Plan(pop.everyone, np.empty(self.np), np.empty(self.np))
         everyone = np.ones(self.np, np.bool_)
-        _redraw(pop.run.stream, self.own.F, self.own.CR, everyone, ~everyone, self.negative_cr)
+        redraw(pop.run.stream, self.own.F, self.own.CR, everyone, ~everyone, self.negative_cr)
 
     def plan(self, pop: Population) -> Plan:
         return self.own
@@ -36,16 +35,5 @@ class BimodalDE(Variant):
         return mutate_rand_1(pop.run.stream, pop.x, pop.donors, plan.F, np.empty(pop.x.shape))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        _redraw(pop.run.stream, plan.F, plan.CR, outcome.tried, outcome.won, self.negative_cr)
-
-
-@in_place
-def _redraw(
-    stream: Stream, F: Floats, CR: Floats, tried: Bools, won: Bools, negative_cr: float
-) -> None:
-    """New parameters for each individual whose trial failed."""
-    for i in range(len(F)):
-        if tried[i] and not won[i]:
-            F[i] = draw_F(stream, 0.65 if uniform(stream) < 0.5 else 1.0)  # Eq. 13
-            rate = cauchy(stream, 0.1 if uniform(stream) < 0.5 else 0.95, 0.1)  # Eq. 14
-            CR[i] = min(rate, 1.0) if rate > 0 else negative_cr
+        F, CR = self.own.F, self.own.CR
+        redraw(pop.run.stream, F, CR, outcome.tried, outcome.won, self.negative_cr)

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, donors
-from delab.algorithms.options import Count
+from delab.algorithms.bounds import Repair
+from delab.algorithms.crossover import NO_CROSSOVER
+from delab.algorithms.mutation import donors
+from delab.algorithms.options import Count, Operators
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import INT, Floats, Ints
@@ -25,7 +27,7 @@ class CoDE(Variant):
     np: Count = 30
     operators: Operators = "authors"
     repair: Repair = "reflect"
-    min_np = 6
+    min_np, any_size, trials_per_target = 6, True, 3
 
     def plan(self, pop: Population) -> Plan:
         rows = 3 * pop.f.size

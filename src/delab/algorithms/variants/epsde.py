@@ -10,8 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, binomial, donors
-from delab.algorithms.options import Count
+from delab.algorithms.bounds import Repair
+from delab.algorithms.crossover import NO_CROSSOVER
+from delab.algorithms.mutation import donors
+from delab.algorithms.options import Count, Operators
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import BOOL, INT, Bools, Floats, Ints
@@ -30,7 +32,7 @@ class EPSDE(Variant):
     np: Count = 50
     operators: Operators = "authors"  # textbook: current-to-rand/1 has a crossover too
     repair: Repair = "midpoint"
-    ties_win = False
+    ties_win, any_size, always_force = False, True, False
 
     def start(self, pop: Population) -> None:
         # Its own record, because inside EDEV it does not see what the other members find.
@@ -52,9 +54,6 @@ class EPSDE(Variant):
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         v = np.empty(pop.x.shape)
         return _mutate(pop.run.stream, pop.x, pop.donors, self.x_best, self.setting, plan.F, v)
-
-    def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
-        return binomial(pop.run.stream, x, plan.target, v, plan.CR, False)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.f_best = _follow_best(self.x_best, self.f_best, pop.x, pop.f, pop.gain)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import Repair, mutate_rand_1
+from delab.algorithms.bounds import Repair
+from delab.algorithms.mutation import mutate_rand_1
 from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant

@@ -10,20 +10,21 @@ from typing import Annotated
 
 import numpy as np
 
-from delab.algorithms.operators import share_of
-from delab.algorithms.options import Between, Count, Share, by_dim
-from delab.algorithms.population import Population
-from delab.algorithms.variant import Plan
-from delab.algorithms.variants.jade import ArchiveRate
-from delab.algorithms.variants.lshade import LSHADE, _pick
+from delab.algorithms.mutation import PBEST, draw_pbest
+from delab.algorithms.options import ArchiveRate, Between, Count, Share, by_dim
+from delab.algorithms.population import Population, share_of
+from delab.algorithms.variants.lshade import LSHADE
+from delab.arrays import Floats, Ints
 
 
 @dataclass
 class JSO(LSHADE):
+    """L-SHADE with limits on F and CR early in the run, and a growing pull towards the p-best."""
+
     np: Count = by_dim(lambda D: round(25 * math.sqrt(D) * math.log(max(D, 2))))
     h: Annotated[int, Between(2, 1e6)] = 5
     archive_rate: ArchiveRate = 1.0
-    p: Share = 0.25  # at first; it falls to half of that
+    p: Share = 0.25  # at first; as the population shrinks, it falls to half of that
 
     def start(self, pop: Population) -> None:
         super().start(pop)
@@ -31,18 +32,22 @@ class JSO(LSHADE):
         self.M_F[-1] = self.M_CR[-1] = 0.9
         self.p_now = self.p
 
-    def plan(self, pop: Population) -> Plan:
-        plan, t = super().plan(pop), pop.run.progress
+    def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
+        (F, CR), t = super().draw_parameters(pop), pop.run.progress
         if t < 0.5:
-            plan.CR = np.maximum(plan.CR, 0.7 if t < 0.25 else 0.6)
+            CR = np.maximum(CR, 0.7 if t < 0.25 else 0.6)
         if t < 0.6:
-            plan.F = np.minimum(plan.F, 0.7)
-        plan.F_best = plan.F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
-        return plan
+            F = np.minimum(F, 0.7)
+        return F, CR
 
-    def pick_pbest(self, pop: Population) -> None:
-        top = share_of(len(pop), self.p_now, least=2)
-        _pick(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5, pop.donors)
+    def pbest_factor(self, pop: Population, F: Floats) -> Floats:
+        t = pop.run.progress
+        return F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
+
+    def pick_pbest(self, pop: Population) -> Ints:
+        top = share_of(pop.f.size, self.p_now, 2)
+        draw_pbest(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5, pop.donors)
+        return pop.donors[:, PBEST].copy()
 
     def remember(self, mean_F: float, mean_CR: float) -> None:
         if self.cell < self.h - 1:  # the last cell keeps its 0.9, and its turn is lost

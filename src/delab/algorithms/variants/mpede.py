@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, share_of
-from delab.algorithms.options import Count, Share
-from delab.algorithms.population import Outcome, Population
+from delab.algorithms.bounds import Repair
+from delab.algorithms.crossover import NO_CROSSOVER
+from delab.algorithms.mutation import CURRENT_TO_RAND, RAND, classic, donors
+from delab.algorithms.options import Count, Operators, Share
+from delab.algorithms.population import Outcome, Population, share_of
 from delab.algorithms.variant import Plan, Variant
-from delab.algorithms.variants.de import CURRENT_TO_RAND, RAND, mutate
 from delab.algorithms.variants.ensemble import partition, total
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats
@@ -37,7 +38,9 @@ class AdaptiveStrategy(JADE):
         return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        return mutate(pop, plan.F, self.base, 1, not self.textbook)
+        stream, r = pop.run.stream, pop.donors
+        donors(stream, r, 3, not self.textbook)
+        return classic(stream, pop.x, pop.f, r, plan.F, self.base, 1, np.empty(pop.x.shape))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.adapt(plan, outcome.won)
@@ -51,7 +54,7 @@ class MPEDE(Variant):
     injection: bool = True  # a copy of the best individual stands in for each group's worst
     operators: Operators = "authors"
     repair: Repair = "midpoint"
-    min_np = 20
+    min_np, trials_per_target = 20, None
 
     def start(self, pop: Population) -> None:
         textbook = self.operators == "textbook"
@@ -68,7 +71,8 @@ class MPEDE(Variant):
     def reward(self, pop: Population, member: int, delta: float) -> None:
         self.rewarded, self.delta, self.evaluations = member, np.full(3, delta), np.ones(3)
         small = share_of(self.np, INDICATOR_SHARE, least=1)
-        self.groups = partition(pop, self.members, small, member)
+        self.groups = partition(pop, 3, small, member)
+        pop.ties_win[:] = JADE.ties_win
 
     def begin_generation(self, pop: Population) -> None:
         self.generation += 1

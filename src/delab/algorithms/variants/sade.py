@@ -12,8 +12,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from delab.algorithms.operators import NO_CROSSOVER, Operators, Repair, donors, rotated_donors
-from delab.algorithms.options import Between, Count
+from delab.algorithms.bounds import Repair
+from delab.algorithms.crossover import NO_CROSSOVER
+from delab.algorithms.mutation import donors, rotated_donors
+from delab.algorithms.options import Between, Count, Operators
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import INT, Bools, Floats, Ints

@@ -8,42 +8,59 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delab.algorithms.archive import Archive
-from delab.algorithms.operators import Repair
-from delab.algorithms.options import Count
+from delab.algorithms.bounds import Repair
+from delab.algorithms.memory import draw_CR, draw_F, lehmer_mean
+from delab.algorithms.mutation import PBEST
+from delab.algorithms.options import ArchiveRate, Count
 from delab.algorithms.population import Outcome, Population
-from delab.algorithms.variant import Plan, Variant
-from delab.algorithms.variants.jade import PBEST, ArchiveRate, current_to_pbest, draw_CR, draw_F
+from delab.algorithms.variant import Plan
+from delab.algorithms.variants.steps import CurrentToPBest
 from delab.arrays import Floats, Ints
 from delab.compiled.jit import in_place
 from delab.compiled.streams import Stream, below, uniform
 
 
 @dataclass
-class SHADE(Variant):
+class SHADE(CurrentToPBest):
+    """Its memory is `M_F` and `M_CR`, of `h` cells; `cell` is the next to be written."""
+
     np: Count = 100
     h: Count = 100
     archive_rate: ArchiveRate = 1.0
     repair: Repair = "midpoint"
 
     def start(self, pop: Population) -> None:
-        self.M_F, self.M_CR = np.full(self.h, 0.5), np.full(self.h, 0.5)
-        self.cell = 0
-        self.archive = Archive(round(self.archive_rate * self.np), 0, pop.run.dim)
+        super().start(pop)
+        self.M_F, self.M_CR, self.cell = np.full(self.h, 0.5), np.full(self.h, 0.5), 0
 
-    def plan(self, pop: Population) -> Plan:
+    def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
         F, CR = np.empty(pop.f.size), np.empty(pop.f.size)
         _draw_parameters(pop.run.stream, self.M_F, self.M_CR, F, CR)
-        return Plan(pop.everyone, F, CR, F)
+        return F, CR
 
-    def mutate(self, pop: Population, plan: Plan) -> Floats:
-        _pick_pbest(pop.run.stream, pop.f.argsort(), pop.donors)
-        return current_to_pbest(pop, plan, self.archive)
+    def pick_pbest(self, pop: Population) -> Ints:
+        _draw_pbest(pop.run.stream, pop.f.argsort(), pop.donors)
+        return pop.donors[:, PBEST].copy()
 
-    def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
+    def update_archive(self, pop: Population) -> None:
         self.archive.overwrite(pop.run.stream, pop.beaten, pop.gain)
-        if _remember(self.M_F, self.M_CR, self.cell, plan.F, plan.CR, outcome.gain):
+
+    def weights(self, pop: Population, plan: Plan, outcome: Outcome) -> Floats:
+        return outcome.gain
+
+    def update_memory(self, pop: Population, plan: Plan, weights: Floats) -> None:
+        mean_F, mean_CR = self.means(plan, weights)
+        if mean_F > 0:
+            self.remember(mean_F, mean_CR)
             self.cell = (self.cell + 1) % self.h
+
+    def means(self, plan: Plan, weights: Floats) -> tuple[float, float]:
+        """Of the successful F and CR. Unless that of F is positive, the memory stays as it is."""
+        return _means(plan.F, plan.CR, weights)
+
+    def remember(self, mean_F: float, mean_CR: float) -> None:
+        """Write the means to the memory's current cell."""
+        self.M_F[self.cell], self.M_CR[self.cell] = mean_F, mean_CR
 
 
 @in_place
@@ -54,7 +71,7 @@ def _draw_parameters(stream: Stream, M_F: Floats, M_CR: Floats, F: Floats, CR: F
 
 
 @in_place
-def _pick_pbest(stream: Stream, ranking: Ints, r: Ints) -> None:
+def _draw_pbest(stream: Stream, ranking: Ints, r: Ints) -> None:
     n = len(ranking)
     for i in range(n):
         p = 2 / n + uniform(stream) * (0.2 - 2 / n)
@@ -62,16 +79,10 @@ def _pick_pbest(stream: Stream, ranking: Ints, r: Ints) -> None:
 
 
 @in_place
-def _remember(M_F: Floats, M_CR: Floats, cell: int, F: Floats, CR: Floats, gain: Floats) -> bool:
-    """Store the means of the successful values, weighted by their gains, if there were any."""
-    total = gain.sum()
-    if total == 0:
-        return False
-    mean_F, mean_F2, mean_CR = 0.0, 0.0, 0.0
-    for i in range(len(gain)):
-        w = gain[i] / total
-        mean_F += w * F[i]
-        mean_F2 += w * F[i] ** 2
-        mean_CR += w * CR[i]
-    M_F[cell], M_CR[cell] = mean_F2 / mean_F, mean_CR
-    return True
+def _means(F: Floats, CR: Floats, weights: Floats) -> tuple[float, float]:
+    """A Lehmer mean of F, and an arithmetic mean of CR."""
+    total, mean_CR = weights.sum(), 0.0
+    for i in range(len(weights)):
+        if weights[i] > 0:
+            mean_CR += weights[i] / total * min(CR[i], 1.0)
+    return lehmer_mean(F, weights, 0.0), mean_CR

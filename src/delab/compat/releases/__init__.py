@@ -19,7 +19,7 @@ from delab.algorithms.methods import resolve
 from delab.algorithms.variant import Variant, is_built_in
 from delab.compat.releases.digest import Code
 from delab.files import write_atomically
-from delab.plugins.checked_variant import defines
+from delab.plugins.monitor import own_members
 from delab.plugins.named_files import named_files
 from delab.plugins.optimizers import Function
 from delab.plugins.problems import registered
@@ -121,7 +121,7 @@ def _method_digest(release: dict[str, Any], code: Code, cell: Cell, feasible: bo
     method = resolve(cell.job.method, cell.job.options)
     own, variant = not is_built_in(method.core), issubclass(method.core, Variant)
     if own and release["corrected"]:  # b9d7f01 let these runs leave the bounds
-        unrepaired = not method.frameworks and defines(method.core, "cross")
+        unrepaired = not method.frameworks and "cross" in own_members(method.core)
         repair = method.options.get("repair", getattr(method.core, "repair", "none"))
         if unrepaired or (not feasible and repair != "none"):
             return ""
