@@ -200,6 +200,12 @@ studies:
         options_for: {dcma-ea: &as_fitted {init: unit, repair: none}}
         suites: [cec2013]
         dims: [30]
+      ensembles: # the paper says, without a table, that the path helps these less
+        title: The path on DE with several strategies
+        methods: [sade, ep-sade, code, ep-code, saepsde, ep-saepsde, de/rand/1/bin, de/rand/1/ep, jade, jadeep]
+        suites: [cec2013]
+        dims: [30]
+        runs: 25
       potentials: # Table 7
         title: Atomic potentials
         methods: [code, sade, saepsde, sansde, cma-es, de/best/2/bin, dcma-ea, jade, jadeep]
@@ -484,6 +490,7 @@ studies:
           - cpi-sade[best=updated,memory=window]
           - cpi-sade[best=updated,memory=window,adaptation=separate]
           - cpi-sade[best=frozen,memory=window,cross_fourth=true,adaptation=separate]
+          - cpi-sade[best=frozen,memory=window,cross_fourth=true,adaptation=separate,lp=5]
         suites: [cec2013]
         dims: [30]
       replaced: # the readings that lost, at full scale, to be compared on the held-out cells
@@ -495,6 +502,12 @@ studies:
       replaced_spi_jade:
         title: The rejected interpretation of SPI-JADE
         methods: ["spi-jade[adaptation=shared]"]
+        suites: [cec2013]
+        dims: [30]
+        runs: 51
+      replaced_best_2:
+        title: DE/best/2 with a small F and CR, at full scale
+        methods: ["de/best/2/bin[f=0.1,cr=0.2]"]
         suites: [cec2013]
         dims: [30]
         runs: 51
@@ -512,13 +525,13 @@ studies:
         dims: [30]
       best_2: # current-to-best/1 also has two differences and the best point
         title: Interpretations of DE/best/2
-        methods: [de/best/2/bin, de/current-to-best/1/bin]
+        methods: [de/best/2/bin, de/current-to-best/1/bin, "de/best/2/bin[f=0.1,cr=0.2]"]
         suites: [cec2013]
         functions: *odd
         dims: [30]
       acm_sade: # the repair that fits the paper's other hosts, and the program's memory
         title: Interpretations of ACM-DE's SaDE
-        methods: ["sade[memory=window]", "sade[memory=queue,repair=midpoint]"]
+        methods: ["sade[memory=window]", "sade[memory=queue,repair=midpoint]", "sade[memory=window,lp=5]"]
         options: {operators: textbook, np: 100, epsilon: 0.001}
         suites: [cec2017]
         functions: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
+from scipy.stats import mannwhitneyu, norm
 
 from delab.reporting.cells import Notebook
 
@@ -27,19 +27,19 @@ def cells(notebook):
 @pytest.mark.parametrize(("rivals", "critical"), [(1, 1.96), (2, 2.21), (4, 2.44), (7, 2.61)])
 def test_steel_has_the_critical_values_of_dunnetts_table(notebook, rivals, critical):
     p = 2 * norm.sf([critical - 0.01, critical + 0.01])
-    below, above = notebook._names["steel"](rivals).adjust(p)
+    below, above = notebook._cells.names["steel"](rivals).adjust(p)
     assert below > 0.05 > above
 
 
 def test_solved_runs_rank_first_by_their_evaluations(notebook):
     runs = pd.DataFrame({"error": [2e-9, 0, 5.0, 0], HIT: [np.nan, 900, np.nan, 100]})
-    assert notebook._names["with_standing"](runs)["standing"].rank().tolist() == [3, 2, 4, 1]
+    assert notebook._cells.names["with_standing"](runs)["standing"].rank().tolist() == [3, 2, 4, 1]
 
 
 def test_adaptation_ends_where_the_paper_would_have_stopped(notebook):
     trace = {"trace_evals": [10, 20, 30], "diagnostics": {"alpha_m": [1] * 3, "beta_m": [0] * 3}}
     runs = pd.DataFrame([trace | {HIT: hit} for hit in (20, 19, np.nan)])
-    samples = notebook._names["until_solved"](runs.assign(benchmark="", function="F1"))
+    samples = notebook._cells.names["until_solved"](runs.assign(benchmark="", function="F1"))
     assert samples["trace_evals"].groupby(level=0).max().tolist() == [20, 10, 30]
 
 
@@ -73,3 +73,12 @@ def test_the_path_vector_helps_from_a_far_start(cells):
 def test_the_verdict_is_the_summarys(notebook, cells, tells_the_summarys_verdict):
     cells(2, 3, 4, 5, 7)
     tells_the_summarys_verdict(notebook.study)
+
+
+def test_no_effect_of_the_path_on_the_ensembles_is_significant(notebook, cells):
+    table = cells("ensembles").set_index("Base algorithm")
+    assert table[["p", "p against JADE"]].min(axis=None) > 0.05 and table["Losses"].min() > 0
+    runs = notebook._cells.names["with_standing"](notebook.study.select("ensembles"))
+    by_function = [part.groupby("algorithm")["standing"] for _, part in runs.groupby("function")]
+    u = [mannwhitneyu(g.get_group("code"), g.get_group("ep-code"))[0] for g in by_function]
+    assert table["Chance"]["CoDE"] == pytest.approx(np.mean(u) / 25**2)
