@@ -27,7 +27,7 @@ def test_every_finding_has_its_numbers(study):
 
 def test_the_verdict(study):
     verdicts, tallies = study.scorecard()["verdict"], study.tallies().set_index("algorithm")
-    assert (verdicts == "agrees").mean() > 0.5
+    assert (verdicts == "agrees").mean() > 0.9  # a wrong algorithm scores about 0.5
     assert all(lead(tallies.loc[host]) > 0 for host in HOSTS)
     assert lead(tallies.loc[HOSTS[:2]]) > lead(tallies.loc[HOSTS[2:]])
     assert tallies.loc["spi-jade", "same"] > 2 / 3 * 28

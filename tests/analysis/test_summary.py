@@ -86,8 +86,9 @@ def test_the_words_of_the_findings(tmp_path, monkeypatch):
     found, cells, claims = names["differences"], names["compared"], names["claims"]
     replicated = found["outcome"] == "replicated"
     strong = found["published_gap"].abs() - found["unit"] > 4 * found["published_se"]
-    assert len(found) == 1419 and replicated[strong].mean() > replicated[~strong].mean() > 0.5
-    assert (cells["verdict"] == "agrees").mean() > 0.5
+    assert len(found) == 1419 and replicated[strong].mean() > replicated[~strong].mean()
+    assert replicated.mean() > 0.8
+    assert (cells["verdict"] == "agrees").mean() > 0.85  # a wrong algorithm scores about 0.5
     assert cells.query("paper == 'cpide' and algorithm.str.startswith('cpi-')")["seen"].all()
     agrees = {
         dim: (scores["verdict"] == "agrees").groupby(scores["algorithm"]).mean()
