@@ -398,6 +398,11 @@ studies:
         methods: [jso+cov, cpi-jso, ep-jso, acm-jso, l-shade+cov, cpi-l-shade, ep-l-shade, acm-l-shade]
         suites: [cec2017]
         dims: [30]
+      cobide_halves: # no part of the search for a candidate
+        title: CoBiDE's two ideas on jSO
+        methods: [co-jso, bi-jso]
+        suites: [cec2017]
+        dims: [30]
       spread: # of the population, over the run
         title: The spread under each idea
         methods: ["jso+cov[until=0]", jso+cov, jso+cpi, jso+ep, jso+acm] # the first is jSO itself

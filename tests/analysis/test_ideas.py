@@ -114,6 +114,15 @@ def test_no_published_idea_clearly_helps_and_acm_harms_jso(study):
     assert all(a["ep-jso", f] < 1 / 3 and a["cpi-jso", f] > 2 / 3 for f in ["F12", "F18"])
 
 
+def test_cobides_parameters_harm_jso_more_than_acm_and_its_crossover_changes_little(study):
+    classes = study.table("table_cobide_halves").data.query("algorithm == 'bi-jso'")
+    assert list(classes["kind"][~(classes["high"] < 0.5)]) == ["unimodal"]
+    halves, ideas = overall(study, "table_cobide_halves"), overall(study, "table_effects")
+    assert halves["high"]["bi-jso"] < ideas["low"]["acm-jso"]
+    assert halves["low"]["co-jso"] < 0.5 < halves["high"]["co-jso"]
+    assert halves["a"]["co-jso"] == ideas["a"]["jso+cov"]
+
+
 def test_who_leads_when(study):
     lead, spread = curves(study.items["figure_leads"]), curves(study.items["figure_spread"])
     for kind in ["Unimodal", "Multimodal", "Hybrid", "Composition"]:
