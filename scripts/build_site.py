@@ -20,6 +20,7 @@ from delab.reporting.study import BESIDE
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE, SITE = ROOT / "build" / "site-source", ROOT / "build" / "site"
+PART = re.compile(r"_part(\d+)$")  # a further page of a figure
 COPIED = ["docs", "reports", "notebooks", "examples", "data/published", "src/delab/algorithms"]
 
 
@@ -28,7 +29,8 @@ def slug(heading: str) -> str:
 
 
 def title_of(item: str) -> str:
-    kind, _, rest = item.removesuffix(BESIDE).replace("_", " ").partition(" ")
+    name = PART.sub(r", part \1", item.removesuffix(BESIDE))
+    kind, _, rest = name.replace("_", " ").partition(" ")
     title = f"{kind.capitalize()} {rest}" if rest[:1].isdigit() else f"{kind.capitalize()} “{rest}”"
     return markdown(f"{title} beside the paper" if item.endswith(BESIDE) else title)
 
@@ -76,7 +78,8 @@ class Report:
         index = self.folder / "captions.json"
         captions = json.loads(index.read_text("utf-8")) if index.exists() else {}
         files = sorted([*self.folder.glob("*.md"), *self.folder.glob("*.png")])
-        self.captions = {file.stem: "" for file in files} | captions
+        self.captions = {file.stem: captions.get(PART.sub("", file.stem), "") for file in files}
+        self.captions |= captions
         self.items = sorted(self.captions, key=lambda item: re.sub(r"\d+", padded, item))
         self.listed = [item for item in self.items if not item.endswith(BESIDE)]
 
