@@ -204,6 +204,14 @@ def plain(text: str) -> str:
     return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
+def wrapped(text: str, letters: int) -> str:
+    """In lines of so many letters. An option stays with its value, and a formula in one piece."""
+    if "$" in text or len(text) <= letters:
+        return text
+    lines = textwrap.fill(text.replace(" = ", "\xa0=\xa0"), letters, break_long_words=False)
+    return lines.replace("\xa0=\xa0", " = ")
+
+
 def panels(
     count: int,
     columns: int | None = None,
@@ -286,10 +294,7 @@ def legend_layout(labels: list[str], inches: float) -> tuple[list[str], int]:
     size = FontProperties(size=matplotlib.rcParams["legend.fontsize"]).get_size_in_points()
     letter, handle = 0.6 * size / 72, 5 * size / 72
     most = max(8, int((inches - handle) / letter))
-    labels = [
-        label if "$" in label or len(label) <= most else textwrap.fill(label, most)
-        for label in labels
-    ]
+    labels = [wrapped(label, most) for label in labels]
     widths = np.array([handle + letter * max(map(len, each.split("\n"))) for each in labels])
     for rows in range(1, len(labels)):
         columns = ceil(len(labels) / rows)

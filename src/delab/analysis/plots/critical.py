@@ -1,13 +1,12 @@
 """The critical-difference diagram of J. Demšar, Journal of Machine Learning Research 7 (2006)."""
 
-import textwrap
 from math import ceil
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from delab.analysis.figures import CAPTION, plain
+from delab.analysis.figures import CAPTION, plain, wrapped
 from delab.analysis.page import figure_height, figure_width
 from delab.analysis.style import RED
 
@@ -22,8 +21,7 @@ def critical_difference(ranks: pd.Series, critical: float, *, width: float | Non
     top, left, margin = 0.5 * len(bars) + 1.1, ceil(k / 2), 0.03 * k
     letters, size = (34, 8) if width > 4.5 else (round(5.3 * width), 7)
     names = [
-        textwrap.fill(f"{plain(str(name))}\xa0\xa0{rank:.2f}", letters)
-        for name, rank in ranks.items()
+        wrapped(f"{plain(str(name))}\xa0\xa0{rank:.2f}", letters) for name, rank in ranks.items()
     ]
     step = max(name.count("\n") for name in names) * 0.7 + 1
     rows = top + step * left + 3

@@ -117,7 +117,9 @@ class _Column:
 
     def set(self, room: float) -> list[list[Set]]:
         """The header, rows and footer, each as the lines of the tabular that it takes."""
-        centred = self.numeric and self.align == "l"
+        # Numbers start at the left, so a header is centred only if they fill the column.
+        numbers = max((wide for cell in self.fixed.values() for _, wide in cell), default=0)
+        centred = self.align == "l" and numbers > 0.8 * room
         body = [
             [Set(tex) for tex, _ in self.fixed[i]] if i in self.fixed else [self._text(cell, room)]
             for i, cell in enumerate(self.body)
