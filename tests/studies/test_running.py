@@ -178,6 +178,14 @@ def test_a_broken_plugin_is_named(lab, text, message):
     assert message in lab("plan", code=1)
 
 
+def test_only_a_users_mistake_is_shown_without_a_traceback(lab, monkeypatch):
+    lab.edit("    def start(", "    def __post_init__(self):\n        int('x')\n\n    def start(")
+    assert "my-de: ValueError: invalid literal" in lab("plan", code=1)
+    monkeypatch.setattr("delab.studies.cells._problems", lambda *_: int("a fault of ours"))
+    with pytest.raises(ValueError, match="a fault of ours"):
+        lab("plan")
+
+
 def test_a_failing_run_is_reported_and_the_others_are_kept(lab):
     lab.declare(methods=["my-de[fault=raises]", "jade"])
     text = lab("run --log logs/run.txt", code=1)

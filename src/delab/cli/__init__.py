@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from delab.cli.parser import make_parser
+from delab.errors import DelabError
 
 _ROOTLESS = {"list", "data", "init"}  # these work without a params.yaml
 
@@ -15,7 +16,7 @@ def _locate(args: Namespace) -> None:
 
     try:
         args.params = find_params(args.params)
-    except ValueError:
+    except DelabError:
         if args.params or args.command not in _ROOTLESS:
             raise
     args.root = args.params and args.params.parent
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return getattr(import_module(f"delab.cli.{module}"), function)(args) or 0
     except BrokenPipeError:  # as in `delab list methods | head`
         return 1
-    except (ValueError, OSError) as error:
+    except (DelabError, OSError) as error:
         print(f"delab: error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

@@ -11,6 +11,7 @@ from delab.analysis import saving
 from delab.analysis.saving import say
 from delab.analysis.tables import Table
 from delab.analysis.tidy import NoRuns
+from delab.errors import DelabError
 from delab.reporting.cells import Notebook
 from delab.reporting.sources import CodeCell
 from delab.reporting.study import BESIDE
@@ -51,7 +52,7 @@ class Report(Notebook):
 
     def table(self, name: str) -> Table:
         if not isinstance(item := self.item(name), Table):
-            raise ValueError(f"{name} is not a table")
+            raise DelabError(f"{name} is not a table")
         return item
 
     @cached_property

@@ -108,7 +108,7 @@ def _execute(source: Path, params: Path, parameters: dict[str, Any], output: Pat
         )
     except papermill.PapermillExecutionError as error:
         # Bad input explains itself; anything else needs its traceback.
-        cause = error.evalue if error.ename in ("DelabError", "NoRuns", "ValueError") else error
+        cause = error.evalue if error.ename in ("DelabError", "NoRuns", "PlacedError") else error
         raise DelabError(f"{source.name} failed, and {output} is as it was: {cause}") from error
 
 

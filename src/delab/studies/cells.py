@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from delab.algorithms.methods import Method, resolve, split_id
 from delab.algorithms.variant import is_built_in
 from delab.errors import DelabError
+from delab.plugins.loading import explain
 from delab.plugins.problems import dims_of
 from delab.problems import suite, suite_names
 from delab.store.cell import Cell
@@ -229,7 +230,12 @@ def expand(
 def _described(method: Method | Imported, dim: int, max_evals: int) -> dict[str, Any]:
     if isinstance(method, Imported):
         return {"method": method.name}
-    method.check(dim, max_evals)
+    try:
+        method.check(dim, max_evals)
+    except ValueError as error:  # a user's class may refuse its options so
+        if isinstance(error, DelabError) or all(map(is_built_in, method.parts)):
+            raise
+        raise DelabError(f"{method.name}: {explain(error)}") from None
     return {
         "method": identity(method, dim),
         "former": former_identity(method, dim),

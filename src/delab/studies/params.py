@@ -217,5 +217,5 @@ def read_params(file: Path) -> Params:
     }
     try:
         return Params(file, **record(read_yaml(file), readers, "studies"))
-    except ValueError as error:
+    except DelabError as error:
         raise DelabError(f"{file.name}: {error}") from None

@@ -26,12 +26,12 @@ class PlacedError(DelabError):
 
 @contextmanager
 def under(key: str) -> Iterator[None]:
-    """Put `key` before the place of any ValueError raised within."""
+    """Put `key` before the place of any DelabError raised within."""
     try:
         yield
     except PlacedError as error:
         raise PlacedError(f"{key}.{error.place}", error.cause) from None
-    except ValueError as error:
+    except DelabError as error:
         raise PlacedError(key, str(error)) from None
 
 
