@@ -36,7 +36,7 @@ def test_verdicts_worked_by_hand(mean, std, theirs, expected):
 
 @pytest.mark.parametrize("paper", ["cpide", "cobide", "edev", "deep", "acmde"])
 def test_params_yaml_has_a_run_for_every_published_cell(synthetic, tmp_path, paper):
-    runs = tidy.prepare(synthetic(paper, runs=1, functions=None, grid=None), {})
+    runs, _ = tidy.prepare(synthetic(paper, runs=1, functions=None, grid=None), {})
     assert set(published.score(published.read("cells", tmp_path, paper), runs)["runs"]) == {1}
 
 
@@ -45,7 +45,7 @@ def test_each_statistic_is_read_from_its_own_column(synthetic, tmp_path):
     runs = synthetic("deep", {"e": experiment}, runs=2).assign(
         error=[1e-10, 4.0], seconds=[1.0, 2.0], **{"evals_to_1e-09": [100_000, None]}
     )
-    scores = published.score(published.read("cells", tmp_path, "deep"), tidy.prepare(runs, {}))
+    scores = published.score(published.read("cells", tmp_path, "deep"), tidy.prepare(runs, {})[0])
     means = scores[scores["runs"] > 0].groupby("statistic")["mean"].first().to_dict()
     assert means == {"error": 2, "seconds": 1.5, "fes_to_target": (100_000 + 300_000) / 2}
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 
 import pytest
 from scipy.stats import ttest_ind
@@ -6,6 +7,7 @@ from scipy.stats import ttest_ind
 from delab.analysis import NoRuns, Notebook, Study, saving, tidy
 from delab.cli import main
 from delab.paths import shipped
+from delab.scale import Scale
 from delab.studies import loading
 
 SWEEP = {
@@ -28,10 +30,19 @@ def test_the_full_protocol_carries_no_note(synthetic, notebook_of):
     assert "Reduced" not in report.item("table_9").markdown()
 
 
+def limited(table, budget=1.0, **counts):
+    """As `load_runs` gives it under a limit."""
+    scale = Scale({noun.replace("_", " "): pair for noun, pair in counts.items()}, budget)
+    table = table.assign(reduced=str(scale))
+    parts = table.groupby(["experiment", "suite"])
+    table.attrs["scales"] = {tidy.scale_key(part): asdict(scale) for _, part in parts}
+    return table
+
+
 def test_a_cut_is_noted_however_it_was_made(synthetic, notebook_of, tmp_path):
     edited = synthetic("cpide", budget=0.02)  # as if params.yaml asked for no more than this
     note = "Reduced run: 2 of 51 runs, 1 of 28 functions, 2% of the budget."
-    for table in edited, edited.assign(reduced="3 of 51 runs, 4 of 28 functions, 2% of the budget"):
+    for table in edited, limited(edited, 0.02, runs=(3, 51), functions=(4, 28)):
         report = notebook_of(table, functions=[10], runs=2)
         for name in "table_1", "table_1_vs_published":
             saving.write(name, report.item(name), tmp_path / "out")
@@ -45,8 +56,11 @@ def test_a_study_without_a_paper_is_held_against_its_own_protocol(synthetic, stu
     table = synthetic("mine", {"e": SWEEP})
     assert tidy.reduction(study_of(table).runs) == ""
     assert tidy.reduction(study_of(table, runs=2).runs) == "Reduced run: 2 of 3 runs."
-    limited = study_of(table.assign(reduced="3 of 25 runs, 2 of 9 grid points"), runs=2)
-    assert tidy.reduction(limited.runs) == "Reduced run: 2 of 25 runs, 2 of 9 grid points."
+    cut = study_of(limited(table, runs=(3, 25), grid_points=(2, 9)), runs=2)
+    assert tidy.reduction(cut.runs) == "Reduced run: 2 of 25 runs, 2 of 9 grid points."
+    assert "2 of 25 runs, 2 of 9 grid" in cut.unshown()["table_e_cec2013_10d"]().full_caption
+    bare = study_of(table.assign(reduced="2% of the budget"))  # as after a merge, which drops attrs
+    assert "2% of the budget" in bare.scale() and not bare.runs["full_budget"].any()
 
 
 def test_a_removed_dimension_removes_its_tables(runs, notebook_of):

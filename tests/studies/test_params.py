@@ -207,10 +207,10 @@ def test_a_limit_cuts_the_protocol_and_says_so(lab):
     assert [c.algorithm for c in cells[:3]] == ["jade[p=0.01]", "jade[p=0.05]", "jade[p=0.4]"]
     assert (len(cells), cells[0].runs, cells[0].job.max_evals) == (12, 2, 2000)
     cuts = "2 of 3 runs, 4 of 28 functions, 3 of 5 grid points, 2% of the budget"
-    assert {cell.reduced for cell in cells} == {cuts}
+    assert {str(cell.scale) for cell in cells} == {cuts}
     full = project.cells(Scope(full=True))
-    assert (len(full), full[0].job.max_evals, full[0].reduced) == (140, 100_000, "")
-    assert project.cells(Scope(full=True, runs=1))[0].reduced == "1 of 3 runs"
+    assert (len(full), full[0].job.max_evals, str(full[0].scale)) == (140, 100_000, "")
+    assert str(project.cells(Scope(full=True, runs=1))[0].scale) == "1 of 3 runs"
 
 
 def test_limited_functions_cover_the_classes():

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,12 @@ import pandas as pd
 
 from delab.cautions import cautions
 from delab.errors import DelabError
+from delab.scale import Scale
 
 PROBLEM = ["benchmark", "function"]
 CELL = [*PROBLEM, "algorithm"]
+PART = ["experiment", "benchmark"]  # runs of one scale, which one generic item shows
+Scales = dict[tuple[str, str], Scale]  # by part
 SUITE_SIZES = {"cec2005": 25, "cec2013": 28, "cec2014": 30, "cec2017": 30}
 STALE = "Stale runs: the code that made them has changed since."
 
@@ -103,7 +106,7 @@ def at_option(option: str, value: Any) -> Callable[[str], str]:
     return lambda algorithm: re.sub(pattern, lambda _: f"{option}={value}", algorithm)
 
 
-def select(runs: pd.DataFrame, **columns: Any) -> pd.DataFrame:
+def select(runs: pd.DataFrame, scales: Scales, **columns: Any) -> pd.DataFrame:
     """The runs with the given value, or values, in each named column. Raises `NoRuns` for none.
 
     If only some of the dimensions, algorithms or functions are there, the runs count as reduced.
@@ -118,14 +121,14 @@ def select(runs: pd.DataFrame, **columns: Any) -> pd.DataFrame:
     if runs.empty:
         asked = "; ".join(f"{name} {', '.join(map(str, v))}" for name, v in wanted.items())
         raise NoRuns(f"there are no runs of {asked}")
-    cuts = runs["reduced"]
-    if "function" in wanted:  # the rest of the suite is not missed
-        cuts = cuts.str.replace(r"(, )?\d+ of \d+ functions", "", regex=True)
-    for name, noun in {"function": "functions", "dim": "dimensions", "algorithm": ""}.items():
-        have, full = runs[name].nunique(), len(set(wanted.get(name, [])))
-        if have < full:
-            cuts = cuts + f", {have} of {full} {noun or 'algorithms'}"
-    return runs.assign(reduced=cuts.str.removeprefix(", "))
+    # What was not asked for, such as the rest of a suite, is not missed.
+    nouns = {"function": "functions", "dim": "dimensions", "algorithm": "algorithms"}
+    counts = {nouns[n]: (runs[n].nunique(), len(set(wanted[n]))) for n in nouns if n in wanted}
+    texts = np.empty(len(runs), object)
+    for key, rows in runs.groupby(PART, sort=False).indices.items():
+        scale = scales.get(key) or Scale(remark=runs["reduced"].iloc[rows[0]])
+        texts[rows] = str(replace(scale, counts={**scale.counts, **counts}))
+    return runs.assign(reduced=texts)
 
 
 def prepare(
@@ -134,21 +137,27 @@ def prepare(
     functions: Any = None,
     dimensions: Any = None,
     runs: int | None = None,
-) -> pd.DataFrame:
-    """The chosen runs, `named`, with `reduced` completed and the column `full_budget`."""
+) -> tuple[pd.DataFrame, Scales]:
+    """The chosen runs, `named`, with `reduced` completed and `full_budget`; and their scales."""
     tidy = named(tidy)
     tidy = tidy.assign(
         diagnostics=[json.loads(d) if isinstance(d, str) else d for d in tidy["diagnostics"]]
     )
     chosen = _choose(tidy, functions, dimensions, runs)
-    parts = [
-        _measured(whole[chosen[whole.index]], whole, protocols.get(experiment))
-        for (experiment, _), whole in tidy.groupby(["experiment", "benchmark"], sort=False)
-        if chosen[whole.index].any()
-    ]
+    known, parts, scales = tidy.attrs.pop("scales", {}), [], {}
+    for key, whole in tidy.groupby(PART, sort=False):
+        if len(part := whole[chosen[whole.index]]):
+            given = known.get(scale_key(whole), {"remark": whole["reduced"].iloc[0]})
+            scales[key], full_budget = _measured(part, whole, Scale(**given), protocols.get(key[0]))
+            parts.append(part.assign(reduced=str(scales[key]), full_budget=full_budget))
     if not parts:
         raise DelabError("no stored run has the chosen functions and dimensions")
-    return pd.concat(parts).sort_index()
+    return pd.concat(parts).sort_index(), scales
+
+
+def scale_key(part: pd.DataFrame) -> str:
+    """Where a tidy table's `attrs["scales"]` has the numbers behind this part's `reduced`."""
+    return "/".join(part.reindex(columns=["study", "experiment", "suite"]).iloc[0].astype(str))
 
 
 def _choose(tidy: pd.DataFrame, functions: Any, dimensions: Any, runs: int | None) -> pd.Series:
@@ -172,31 +181,22 @@ def _among(column: pd.Series, wanted: list[Any]) -> pd.Series:
     return column.isin(wanted)
 
 
-def _measured(part: pd.DataFrame, whole: pd.DataFrame, protocol: Protocol | None) -> pd.DataFrame:
-    """`part` of one experiment on one benchmark, held against the largest scale known for it."""
-    cuts = [cut for cut in whole["reduced"].iloc[0].split(", ") if cut]  # made by `limit`
-    full = {"runs": whole["run"].max(), "functions": whole["function"].nunique()}
-    for cut in list(cuts):
-        if found := re.fullmatch(r"\d+ of (\d+) (runs|functions)", cut):
-            full[found[2]] = int(found[1])
-            cuts.remove(cut)
-    full_budget = not any("budget" in cut for cut in cuts)
+def _measured(
+    part: pd.DataFrame, whole: pd.DataFrame, given: Scale, protocol: Protocol | None
+) -> tuple[Scale, bool]:
+    """The scale of a `part`, against the largest known, and whether it has the full budget."""
+    runs = max(whole["run"].max(), given.full("runs"))
+    kept, full = given.counts.get("functions", (0, 0))
+    functions = full if kept < full else whole["function"].nunique()  # params.yaml may name a few
+    budget, full_budget = given.budget, given.budget == 1 and "budget" not in given.remark
     if protocol:
-        functions = protocol.functions or SUITE_SIZES.get(part["suite"].iloc[0], 0)
-        full = {
-            "runs": max(full["runs"], protocol.runs),
-            "functions": max(full["functions"], functions),
-        }
+        runs = max(runs, protocol.runs)
+        functions = max(functions, protocol.functions or SUITE_SIZES.get(part["suite"].iloc[0], 0))
         share = (part["max_evals"] / (protocol.max_evals or 10_000 * part["dim"])).min()
-        cuts = [cut for cut in cuts if "budget" not in cut]
-        cuts += [f"{100 * share:.3g}% of the budget"] if share < 1 else []
-        full_budget = share == 1
-    have = {
-        "runs": part.groupby(["function", "algorithm"]).size().min(),
-        "functions": part["function"].nunique(),
-    }
-    short = [f"{have[what]} of {full[what]} {what}" for what in full if have[what] < full[what]]
-    return part.assign(reduced=", ".join(short + cuts), full_budget=full_budget)
+        budget, full_budget = min(float(f"{share:.3g}"), 0.999) if share < 1 else 1, share == 1
+    scale = given.having("runs", part.groupby(["function", "algorithm"]).size().min(), runs)
+    scale = scale.having("functions", part["function"].nunique(), functions)
+    return replace(scale, budget=budget), full_budget
 
 
 def reduction(runs: pd.DataFrame | None) -> str:

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from delab.analysis import manuscript, stats, tidy
 from delab.analysis.markup import file_name, markdown
 from delab.analysis.saving import Item, as_item, go_on_without_runs, left_out, say, show, write
 from delab.analysis.tables import Table, write_csv, write_json, write_text
-from delab.analysis.tidy import CELL, PROBLEM, NoRuns, Protocol
+from delab.analysis.tidy import CELL, PART, PROBLEM, NoRuns, Protocol
 from delab.cautions import cautions
 from delab.errors import DelabError
 from delab.places import IN_PROCESS, InProcess, output_folder, params_file
@@ -25,7 +25,6 @@ from delab.reporting.sources import generic_notebooks
 from delab.reporting.tagged import TaggedCells
 
 BESIDE = "_vs_published"
-PART = ["experiment", "benchmark"]  # what one generic item shows
 MOST_NAMED = 4  # algorithms in a title
 Prose = Callable[[], str]
 
@@ -59,7 +58,7 @@ class Study:
             context.studies.append(self)
         self._writes, table = not context, context.table if context else None
         table = _load(name, self.params, stale) if table is None else table
-        self.runs = tidy.prepare(table, self.protocol, functions, dimensions, runs)
+        self.runs, self._scales = tidy.prepare(table, self.protocol, functions, dimensions, runs)
         self._titles: dict[str, str] = table.attrs.get("titles", {})
         own = self.runs[self.runs["experiment"].isin(list(self.protocol))]
         self.is_full = (
@@ -83,7 +82,7 @@ class Study:
 
         If there are none, it raises `NoRuns`, and the notebook goes on to its next cell.
         """
-        return tidy.select(self.runs, experiment=experiments, **columns)
+        return tidy.select(self.runs, self._scales, experiment=experiments, **columns)
 
     def each(
         self, needs: str = "runs", condition: Callable[[pd.DataFrame], Any] = len
@@ -223,7 +222,9 @@ class Study:
         found: dict[str, Item] = {}
         for runs in parts:
             if (key := tuple(runs[PART].iloc[0])) not in self._generic:
-                context = InProcess(self.params, runs)
+                table = runs.copy(deep=False)
+                table.attrs["scales"] = {tidy.scale_key(runs): asdict(self._scales[key])}
+                context = InProcess(self.params, table)
                 cells = TaggedCells(generic_notebooks(self.root), self.name, context)
                 cells.run_all()
                 self._generic[key] = cells.study.items

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from delab.scale import Scale
 from delab.store.identity import anonymous
 from delab.store.job import Job
 from delab.store.versions import Stamp
@@ -30,7 +31,7 @@ class Cell:
     settings: str = "{}"
     grid: str = "{}"
     kind: str = ""
-    reduced: str = ""
+    scale: Scale = field(default_factory=Scale, compare=False)  # of the experiment, as limited
     former: str = ""  # the method that its id meant in an earlier release, if another
     imported: pa.Table | None = field(default=None, compare=False, repr=False)  # others' runs
 

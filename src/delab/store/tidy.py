@@ -2,7 +2,8 @@
 
 import io
 import json
-import re
+from dataclasses import asdict
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ import pyarrow.parquet as pq
 
 from delab.errors import DelabError
 from delab.files import remove_drafts, write_atomically
+from delab.scale import Scale
 from delab.store.cell import Cell
 from delab.store.index import RunIndex
 from delab.store.job import TARGETS, checkpoints
@@ -95,6 +97,7 @@ def tidy_table(cells: list[Cell], index: RunIndex, remedy: str | None) -> pa.Tab
         return pa.array([getattr(cell, name) for cell in cells], pa.string()).take(owner)
 
     counts = np.bincount(owner, minlength=len(cells))
+    reduced = [str(_scale(cell, count)) for cell, count in zip(cells, counts, strict=True)]
     table = pa.table(
         {
             **{name: of_cells(name) for name in _FROM_CELL},
@@ -107,18 +110,20 @@ def tidy_table(cells: list[Cell], index: RunIndex, remedy: str | None) -> pa.Tab
             **_hits(runs),
             **_traces(runs, detail | imported),
             "diagnostics": pc.if_else(detail, runs["diagnostics"], None),
-            "reduced": pa.array(map(_reduced, cells, counts), pa.string()).take(owner),
+            "reduced": pa.array(reduced, pa.string()).take(owner),
             **({"imported": imported} if others else {}),
             **({"stale": rows["stale"]} if remedy is None else {}),
         }
     )
-    attrs = _attrs(cells)
+    attrs = _attrs(cells, reduced)
     return table.replace_schema_metadata({_ATTRS: json.dumps(attrs)}) if attrs else table
 
 
-def _attrs(cells: list[Cell]) -> dict[str, Any]:
-    """What only print needs travels beside the columns, as the DataFrame's `attrs`."""
+def _attrs(cells: list[Cell], reduced: list[str]) -> dict[str, Any]:
+    """What only reports need travels beside the columns, as the DataFrame's `attrs`."""
+    cut = {f"{c.study}/{c.experiment}/{c.job.suite}": c for c in compress(cells, reduced)}
     found = {
+        "scales": {key: asdict(cell.scale) for key, cell in cut.items()},
         "labels": sorted({cell.label for cell in cells if cell.label_is_given}),
         "titles": {f"{cell.study}/{cell.experiment}": cell.title for cell in cells if cell.title},
         "bases": {cell.algorithm: cell.base for cell in cells if cell.base},
@@ -126,12 +131,9 @@ def _attrs(cells: list[Cell]) -> dict[str, Any]:
     return {name: value for name, value in found.items() if value}
 
 
-def _reduced(cell: Cell, count: int) -> str:
-    if count == cell.runs:
-        return cell.reduced
-    if re.match(r"\d+ of \d+ runs", cell.reduced):
-        return re.sub(r"^\d+", str(count), cell.reduced)
-    return f"{count} of {cell.runs} runs, {cell.reduced}".removesuffix(", ")
+def _scale(cell: Cell, count: int) -> Scale:
+    """That of the `count` runs that there are."""
+    return cell.scale.having("runs", count, cell.scale.full("runs") or cell.runs)
 
 
 def as_frame(table: pa.Table) -> "pd.DataFrame":

@@ -13,13 +13,14 @@ from delab.errors import DelabError
 from delab.plugins.loading import explain
 from delab.plugins.problems import dims_of
 from delab.problems import suite, suite_names
+from delab.scale import Scale
 from delab.store.cell import Cell
 from delab.store.identity import former_identity, identity
 from delab.store.imported import Imported
 from delab.store.job import Job
 from delab.store.versions import Behaviour
 from delab.studies.imports import imports_of
-from delab.studies.limits import reduction, spread_functions, spread_values
+from delab.studies.limits import spread_functions, spread_values
 from delab.studies.params import Experiment, Limit, Options, Params
 from delab.studies.reading import folded, one_of, refuse_dotted, under
 
@@ -219,7 +220,7 @@ def expand(
         cell = Cell(
             job=job, runs=runs, study=study, experiment=name, algorithm=column.algorithm,
             grid=json.dumps(column.point), kind=family.kind(function),
-            reduced=reduction(counts, limit.budget), **described[key], **printed[column.algorithm],
+            scale=Scale(counts, limit.budget), **described[key], **printed[column.algorithm],
         )  # fmt: skip
         if isinstance(method, Imported):
             yield method.fill(cell)

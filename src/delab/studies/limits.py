@@ -26,9 +26,3 @@ def spread_values(values: tuple[Any, ...], count: int | None, default: Any) -> t
     while len(kept) < count:
         kept.append(max(range(len(ordered)), key=lambda i: min(abs(i - k) for k in kept)))
     return tuple(value for value in values if ordered.index(value) in kept)
-
-
-def reduction(counts: dict[str, tuple[int, int]], budget: float) -> str:
-    """Such as "3 of 51 runs, 2% of the budget"; empty where nothing was cut."""
-    cuts = [f"{kept} of {total} {what}" for what, (kept, total) in counts.items() if kept < total]
-    return ", ".join(cuts + [f"{100 * budget:g}% of the budget"] * (budget < 1))
