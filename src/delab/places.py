@@ -22,6 +22,7 @@ class InProcess:
 
     params: Path
     table: "pd.DataFrame | None" = None  # stands in for the stored runs
+    partial: bool = False  # experiments that lack runs fail only when a cell asks for them
     studies: list[Any] = field(default_factory=list)  # those that the cells opened
 
 

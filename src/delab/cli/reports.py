@@ -60,7 +60,7 @@ def render(args: Namespace) -> None:
         raise DelabError(f"{output} can hold one item as {named}; give a folder instead")
     # A figure is laid out for its size as for a page of that size.
     with page.drawing_at(size[0], size[1] + CAPTION) if size else nullcontext():
-        report = Notebook(args.study, _params(args))
+        report = Notebook(args.study, _params(args), partial=args.item != "all")
         names = report.names() if args.item == "all" else [args.item]
         items = {name: report.item(name) for name in names}
     for name in names:

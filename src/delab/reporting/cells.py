@@ -22,6 +22,7 @@ class Notebook:
     """A study's notebook with its set-up cells run, which makes each item when it is asked for.
 
     `parameters` are the notebook's, and `table` stands in for the stored runs. Nothing is written.
+    If it is `partial`, an item needs only the runs of the experiments that its cell selects.
     """
 
     def __init__(
@@ -30,8 +31,10 @@ class Notebook:
         params: Path | None = None,
         parameters: Mapping[str, Any] | None = None,
         table: pd.DataFrame | None = None,
+        *,
+        partial: bool = False,
     ) -> None:
-        context = InProcess(Path(params or params_file()), table)
+        context = InProcess(Path(params or params_file()), table, partial)
         sources = notebooks_of(study, context.params.parent)
         self._cells = TaggedCells(sources, study, context, parameters)
         self.study: Study = self._cells.study
@@ -53,6 +56,7 @@ class Notebook:
         parts = study.each()
         generic = study.generic([runs for stem, _, runs in parts if rest.startswith(stem)])
         if name not in generic:
+            study.require()  # it may be an item of the runs that are lacking
             valid = [*cells, *study.items, *generic, *(f"table_{stem}" for stem, *_ in parts)]
             valid = [each for each in dict.fromkeys(valid) if EACH not in each]
             raise unknown(f"item of {study.name}", name, valid)
@@ -60,6 +64,7 @@ class Notebook:
 
     def run_all(self, findings: bool = False) -> Study:
         """Run every item's cell whose runs are there, and return the study that holds the items."""
+        self._cells.study.require()
         self._cells.run_all(findings)
         return self._cells.study
 

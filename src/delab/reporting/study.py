@@ -57,23 +57,43 @@ class Study:
         if context:
             context.studies.append(self)
         self._writes, table = not context, context.table if context else None
-        table = _load(name, self.params, stale) if table is None else table
-        self.runs, self._scales = tidy.prepare(table, self.protocol, functions, dimensions, runs)
+        self._lacking: dict[str, DelabError] = {}  # by experiment
+        if table is None:
+            table, self._lacking = _load(
+                name, self.params, stale, bool(context and context.partial)
+            )
+        self._runs, self._scales = tidy.prepare(table, self.protocol, functions, dimensions, runs)
         self._titles: dict[str, str] = table.attrs.get("titles", {})
-        own = self.runs[self.runs["experiment"].isin(list(self.protocol))]
+        own = self._runs[self._runs["experiment"].isin(list(self.protocol))]
         self.is_full = (
-            len(self.runs) == len(table)
+            len(self._runs) == len(table)
             and own["experiment"].nunique() == len(self.protocol)
             and not (tidy.reduction(own) or tidy.staleness(own))
         )
         # What holds for the study as a whole. Its experiments may well differ in their budgets.
-        caution = " ".join(cautions(self.runs.drop(columns="max_evals")))
-        self._whole = self.runs[["reduced", *{"stale"} & set(self.runs)]].assign(caution=caution)
+        caution = " ".join(cautions(self._runs.drop(columns="max_evals")))
+        self._whole = self._runs[["reduced", *{"stale"} & set(self._runs)]].assign(caution=caution)
         self._printed = {kind: self.published(kind) for kind in ("cells", "tallies")}
         self._generic: dict[tuple[str, str], dict[str, Item]] = {}  # by part, once made
         self._saved_generic: set[str] = set()
         self._verdict: tuple[Prose, Any] | None = None
         go_on_without_runs()
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        """All the chosen runs, as a tidy table."""
+        self.require()
+        return self._runs
+
+    @runs.setter
+    def runs(self, runs: pd.DataFrame) -> None:
+        self._runs = runs
+
+    def require(self, experiments: str | Sequence[str] | None = None) -> None:
+        """Raise if these experiments lack runs, which a study that is opened for one item may."""
+        for experiment, error in self._lacking.items():
+            if experiments is None or experiment in tidy.listed(experiments):
+                raise error
 
     def select(
         self, experiments: str | Sequence[str] | None = None, **columns: Any
@@ -82,7 +102,8 @@ class Study:
 
         If there are none, it raises `NoRuns`, and the notebook goes on to its next cell.
         """
-        return tidy.select(self.runs, self._scales, experiment=experiments, **columns)
+        self.require(experiments)
+        return tidy.select(self._runs, self._scales, experiment=experiments, **columns)
 
     def each(
         self, needs: str = "runs", condition: Callable[[pd.DataFrame], Any] = len
@@ -92,7 +113,7 @@ class Study:
         If none meets the `condition`, it raises `NoRuns` and says what an experiment `needs`.
         """
         found = []
-        for (experiment, benchmark), part in self.runs.groupby(PART, sort=False):
+        for (experiment, benchmark), part in self._runs.groupby(PART, sort=False):
             if condition(part):
                 place = benchmark.lower().replace(", ", "_").replace("-", "")
                 title = f"{self.title(part)} on {benchmark}"
@@ -117,7 +138,7 @@ class Study:
 
     def scale(self) -> str:
         """What the notebook rests on, as Markdown."""
-        runs = self.runs.drop_duplicates([*CELL, "settings", "max_evals", "run"])
+        runs = self._runs.drop_duplicates([*CELL, "settings", "max_evals", "run"])
         prose = (
             "The prose describes the full protocol." if self.protocol and not self.is_full else ""
         )
@@ -314,10 +335,17 @@ def _metrics(runs: pd.DataFrame) -> dict[str, Any]:
     return found
 
 
-def _load(study: str, params: Path, stale: bool) -> pd.DataFrame:
+def _load(
+    study: str, params: Path, stale: bool, partial: bool
+) -> tuple[pd.DataFrame, dict[str, DelabError]]:
     """The tidy file of `delab collect` while it is current, or else the store."""
     from delab.studies import loading
 
     if not stale and (path := loading.current_tidy(study, params)):
-        return pd.read_parquet(path)
-    return loading.load_runs(study, params=params, stale=stale)
+        return pd.read_parquet(path), {}
+    try:
+        return loading.load_runs(study, params=params, stale=stale), {}
+    except DelabError:
+        if not partial:
+            raise
+    return loading.complete_experiments(study, params)

@@ -61,6 +61,20 @@ def load_runs(
     return as_frame(tidy_table(cells, project.index(), None))
 
 
+def complete_experiments(study: str, params: Path) -> tuple["pd.DataFrame", dict[str, DelabError]]:
+    """The runs of a study's experiments that have them all, and what is wrong with each other."""
+    project = Project(params)
+    index, complete, lacking = project.index(), [], {}
+    studies = project.params.studies
+    for experiment in studies[one_of(study, studies, "study")].experiments:
+        try:
+            current_table(project, Scope((name := f"{study}/{experiment}",)), index)
+            complete.append(name)
+        except DelabError as error:
+            lacking[experiment] = error
+    return as_frame(current_table(project, Scope(tuple(complete) or (study,)), index)), lacking
+
+
 def current_table(project: Project, scope: Scope, index: RunIndex | None = None) -> pa.Table:
     words = ["delab run", *scope.names, *["--full"] * scope.full]
     words += [f"--{name} {value}" for name in ("table", "runs") if (value := getattr(scope, name))]
