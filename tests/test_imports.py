@@ -48,6 +48,7 @@ def test_the_toolkit_knows_no_paper_no_algorithm_and_no_notebook():
         "files",
         "paths",
         "places",
+        "scale",
     }
 
 
