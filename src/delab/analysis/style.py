@@ -24,7 +24,7 @@ FALLBACK_FONT = "DejaVu Sans"  # it ships with Matplotlib, so it is the same eve
 _COLOURS = [BLUE, ORANGE, GREEN, WINE, BLACK, SKY, RED, PINK, OLIVE, INDIGO]
 _MARKERS = "os^DvPX<>ph*"
 _DASHES = [(4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (2, 2.5), (4, 1, 1, 1, 1, 1)]
-_MOST_OF_ONE_COLOUR = 3
+_MOST_OF_ONE_COLOUR, _MOST_OF_ONE_MARKER = 3, 5  # a base algorithm with its variants
 
 
 def use_theme(font: str | None = None) -> None:
@@ -92,8 +92,8 @@ def styles(
 ) -> dict[str, dict[str, Any]]:
     """Keyword arguments of `Axes.plot` for the algorithms of one figure, all different in grey.
 
-    An id that contains another is its variant, and has its marker, hollow, on a dashed line. Among
-    other algorithms it has its colour too. `groups` are the ids that share a panel, by default all.
+    An id that contains another is its variant, with a hollow marker on a dashed line. A few
+    variants keep their base's marker and colour. `groups` are the ids that share a panel.
     `bases` gives the base algorithm of a variant whose id does not show it.
     """
     families = _families(list(dict.fromkeys(algorithms)), bases or {})
@@ -104,7 +104,8 @@ def styles(
         alone = beside == set(family)
         seed = zlib.crc32(_name(family[0]).encode(errors="replace"))  # alike from figure to figure
         for i, algorithm in enumerate(family):
-            near = [look for other, look in found.items() if other in beside]
+            met = set().union(*(panel for panel in panels if algorithm in panel)) if i else beside
+            near = [look for other, look in found.items() if other in met]
             look = {
                 "color": _least_used("color", _turned(_COLOURS, seed + i), near, found.values()),
                 "marker": _least_used(
@@ -113,10 +114,11 @@ def styles(
             }
             if i and len(family) <= _MOST_OF_ONE_COLOUR and not alone:
                 look["color"] = found[family[0]]["color"]
-            if i and (len(family) <= _MOST_OF_ONE_COLOUR or not alone):
+            if i and len(family) <= (_MOST_OF_ONE_COLOUR if alone else _MOST_OF_ONE_MARKER):
                 look["marker"] = found[family[0]]["marker"]
             taken = [each["linestyle"] for each in near if each["marker"] == look["marker"]]
-            line = next(free for n in count(i) if (free := dashes(n)) not in taken)
+            first = (i - 1) % len(_DASHES) + 1 if i else 0
+            line = next(free for n in count(first) if (free := dashes(n)) not in taken)
             found[algorithm] = look | {"linestyle": line, "fillstyle": "none" if i else "full"}
     return found
 
