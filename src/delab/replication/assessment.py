@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,16 @@ NAMES = {"cpide": "CPI-DE", "cobide": "CoBiDE", "edev": "EDEV", "deep": "DEEP", 
 ANSWERS = {0.02: "Yes", 0.1: "Mostly", 1: "Only in part"}  # by the most that the share falls short
 PAPER = ["paper", "differences", "replicated", "reversed", "ceiling"]
 MOST_NAMED = 5  # rivals in one list
+
+
+def label_of(algorithm: str) -> str:
+    """An id with its method's label in front of its options. A label stays as it is."""
+    from delab.algorithms.methods import resolve  # slow to import
+
+    name = algorithm.split("[")[0].split()[0]
+    with suppress(ValueError):  # a plugin is not known here
+        return algorithm.replace(name, resolve(name).label, 1)
+    return algorithm
 
 
 class Assessment:
@@ -74,9 +85,9 @@ class Assessment:
         found = rows[rows["verdict"] == verdict]
         if len(found) > MOST_NAMED:
             return f"{len(found)} of {len(rows)}"
-        names = list(found["rival"]) or ["none"]
+        names = [*map(label_of, found["rival"])] or ["none"]
         if verdict != "confirmed" and len(found):
-            names = [f"{row.rival} ({row.wins} to {row.losses})" for row in found.itertuples()]
+            names = [f"{label_of(r.rival)} ({r.wins} to {r.losses})" for r in found.itertuples()]
         names = [name.replace(") (", "; ") for name in names]
         return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
