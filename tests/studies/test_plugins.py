@@ -10,7 +10,7 @@ from delab.plugins import fingerprint, watching
 from delab.studies.project import Project
 
 SEARCH = """
-import functools, importlib, sqlite3, subprocess, sys
+import functools, importlib.util, sys, tempfile
 from pathlib import Path
 import numpy as np
 import delab
@@ -44,6 +44,7 @@ second = shared.random()
 
 
 def write(lab, top="", inner="scale = 1", register='delab.register("mine")(search)', **files):
+    top += "\nimport subprocess" if "subprocess" in inner else ""
     lab.plugin.write_text(SEARCH.format(top=top, inner=inner, register=register))
     for name, text in files.items():
         (lab.root / name).parent.mkdir(parents=True, exist_ok=True)
@@ -99,6 +100,20 @@ EDITS = [  # each turns 0.5 into 0.9 in one file
         "a library's own reader", "t.csv", "import pyarrow.csv", text="a\n0.5\n",
         inner="scale = pyarrow.csv.read_csv('t.csv')['a'][0].as_py()",
     ),
+    case(
+        "a module loaded by its path", "h.py", inner=LOADED, text="SCALE = 0.5",
+        top="spec = importlib.util.spec_from_file_location('h', HERE / 'h.py')\n"
+        "spec.loader.exec_module(h := importlib.util.module_from_spec(spec))\nSCALE = h.SCALE",
+    ),
+    case(
+        "a file that another program reads", "sim/in.txt",
+        inner="scale = float(subprocess.check_output([sys.executable, '-S', '-c', "
+        "'print(open(input()).read())'], input='in.txt', text=True, cwd=HERE / 'sim'))",
+    ),
+    case(
+        "a library's reader, elsewhere", "../t.csv", "import pyarrow.csv", text="a\n0.5\n",
+        inner="scale = pyarrow.csv.read_csv('../t.csv')['a'][0].as_py()",
+    ),
 ]  # fmt: skip
 
 
@@ -122,6 +137,38 @@ def test_so_does_a_new_file_that_it_would_find(lab, when):
     lab("run")
     (lab.root / "tables" / "b.txt").touch()
     assert lab.stale() == {"mine": 2}
+
+
+def test_and_an_optional_file_that_appears(lab):
+    write(lab, inner="scale = 0.5 if Path('half.txt').exists() else 1")
+    lab("run")
+    (lab.root / "half.txt").touch()
+    assert lab.stale() == {"mine": 2}
+
+
+TEMPORARY = "with tempfile.TemporaryDirectory() as d: scale = Path(d, 'x').write_text('1')"
+CACHED = "if not (T := HERE / 'table.npy').exists(): np.save(T, 1.0)\nSCALE = np.load(T)"
+MEMO = "SEEN = (HERE / 'memo.txt').read_text()"
+SIMULATED = (
+    "subprocess.run([sys.executable, '-S', '-c', 'import os; print(os.getpid(), "
+    "file=open(\"out.txt\", \"w\"))', 'out.txt']); scale = 1 + 0 * np.loadtxt('out.txt')"
+)
+
+
+@pytest.mark.parametrize(
+    ("top", "inner"),
+    [
+        ("", TEMPORARY),
+        (CACHED, LOADED),
+        (MEMO, "scale = 1; (HERE / 'memo.txt').write_text(SEEN + 'x')"),
+        ("", SIMULATED),
+    ],
+    ids=["a temporary folder", "a cached table", "a memo", "a simulator"],
+)
+def test_files_that_a_plugin_writes_leave_its_runs_current(lab, top, inner):
+    write(lab, top, inner, **{"memo.txt": "", "out.txt": "0"})
+    lab("run --runs 1")
+    assert "Computed 2 runs" in lab("run") and "Computed 0 runs" in lab("run")
 
 
 def test_comments_labels_line_endings_and_its_own_output_do_not(lab):

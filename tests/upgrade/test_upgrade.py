@@ -93,6 +93,7 @@ def test_edits_that_the_release_missed_count_once_its_runs_were_opened(project, 
     edit(project / "tables" / "shift.txt", "0.5", "0.25")
     on_bench = {"jade[np=20]": 4, "blend": 4, "simplex": 4}
     assert newly_stale() == on_bench
+    assert (project / ".delab-adopted.json").exists()
     edit(project / "rivals.py", "import delab", "import delab\n\nUNUSED = 1")
     assert newly_stale() == on_bench | {"random": 8, "simplex": 12}
 

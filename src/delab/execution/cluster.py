@@ -63,7 +63,7 @@ def _callers() -> tuple[Callable[..., Any], Callable[..., Any]]:
 def _packed(plugins: Plugins) -> dict[str, str]:
     """The user's code, what it read while loading, and the files beside it that it names. Nothing
     if that is too much: the workers then need these files under the same paths."""
-    data = [*plugins.on_loading.by(set(plugins.texts))]
+    data = [*plugins.reads.by(set(plugins.texts))]
     data += [f for module, each in plugins.sources.items() for f in named_files(module, each.tree)]
     if sum(file.stat().st_size for file in set(data) if file.is_file()) > MAX_BYTES:
         return {}

@@ -159,7 +159,7 @@ def answer(request: Request, replies: int | None = None) -> Reply:
         if not request.get("stamp_only"):
             with (
                 _limited(request.get("run_limit"), replies),
-                watching(behaviour.plugins.on_running),
+                watching(behaviour.plugins.reads),
                 event.install_listener("numba:compiler_lock", stopwatch := _Stopwatch()),
             ):
                 check_repeatable(method, job.dim)

@@ -10,11 +10,13 @@ from pathlib import Path
 
 from delab.errors import DelabError
 from delab.plugins.loading import Plugins
-from delab.plugins.named_files import named_files
+from delab.plugins.named_files import named_files, spelled_paths
 from delab.plugins.watching import is_local
 from delab.syntax import Source, digest, dotted
 
 _NAMING = ("delab.register", "dataclasses.", "numba.", "typing.")  # calls that change nothing else
+_PROCESSES = {"concurrent", "ctypes", "multiprocessing", "subprocess"}
+_TESTS = {"exists", "is_file", "isfile"}
 _PLAIN_READERS = {"delab", "numba", "numpy", "pandas", "scipy"}  # they open files through Python
 
 
@@ -89,22 +91,33 @@ def _patches_delab(source: Source) -> bool:
 
 
 def fingerprint(plugins: Plugins, files: set[Path]) -> str:
-    """A hash of the files' code, and of the data that they read while loading."""
-    order = {file: str(number) for number, file in enumerate(plugins.listed.values())}
-    names = {file: name for name, file in plugins.files.items()}
-    ordered = sorted(files, key=lambda file: (file not in order, order.get(file) or names[file]))
-    code = [plugins.sources[file].digest for file in ordered]
-    return digest(code, list(plugins.on_loading.by(files).values()))
+    """A hash of the files' code."""
+    order = {file: (0, number, "") for number, file in enumerate(plugins.listed.values())}
+    order = {file: (1, 0, name) for name, file in plugins.files.items()} | order
+    return digest([plugins.sources[file].digest for file in sorted(files, key=order.__getitem__)])
 
 
-def read_later(plugins: Plugins, files: set[Path]) -> dict[Path, str]:
-    """What they have read during runs, each with its state then. Another library may read files
-    unseen, so code that uses one is taken to read all that it names."""
-    if packages(plugins, files).keys() - _PLAIN_READERS:
-        for file in files:
-            for named in named_files(file, plugins.sources[file].tree):
-                plugins.on_running.note([str(file)], named)
-    return plugins.on_running.by(files)
+def data_of(plugins: Plugins, files: set[Path]) -> dict[Path, str]:
+    """The files that this code has read so far, each with its state then.
+
+    Other libraries and processes read unseen, and so does a test of whether a file exists. Code
+    that has these is taken to read all that it names.
+    """
+    reads = plugins.reads
+    imported = {name.partition(".")[0] for file in files for name in plugins.sources[file].imports}
+    unseen = packages(plugins, files).keys() - _PLAIN_READERS or imported & _PROCESSES
+    reads.unseen_writer |= bool(unseen)
+    for file in files:
+        tree = plugins.sources[file].tree
+        tests = any(getattr(node, "attr", "") in _TESTS for node in ast.walk(tree))
+        named = named_files(file, tree) if unseen else []
+        named += [
+            path for path in spelled_paths(file, tree) if tests or (unseen and path.is_file())
+        ]
+        for path in named:
+            reads.note([str(file)], path)
+    reads.end()
+    return reads.by(files)
 
 
 def packages(plugins: Plugins, files: set[Path]) -> dict[str, str]:

@@ -48,9 +48,7 @@ class Plugins(MetaPathFinder, Loader):
         self.sources: dict[Path, Source] = {}
         self.imports: dict[Path, set[Path]] = {}  # the local files that each names in an import
         self.files: dict[str, Path] = {}  # by the name of the module
-        self.on_loading, self.on_running = Reads(), Reads()
-        self.on_running.sources = self.on_loading.sources
-        self.on_running.outputs = self.on_loading.outputs
+        self.reads = Reads()
         self._folders = [f for f in {str(file.parent): 0 for file in files} if f not in sys.path]
         self._modules: dict[str, ModuleType] = {}
         # Numba would keep a cached kernel after an edit of the data or the helpers that it froze.
@@ -66,9 +64,8 @@ class Plugins(MetaPathFinder, Loader):
         # The second time for modules that the program had imported before, unwatched.
         for _ in range(2):
             self._forget_modules()
-            self.on_loading.inputs.clear()
             self.imports.clear()
-            with watching(self.on_loading):
+            with watching(self.reads):
                 for name, file in self.listed.items():
                     try:
                         import_module(name)
@@ -85,8 +82,7 @@ class Plugins(MetaPathFinder, Loader):
         sys.path[:] = [folder for folder in sys.path if folder not in self._folders]
 
     def is_unchanged(self) -> bool:
-        read = [*self.on_loading.by(set(self.texts)).items()]
-        read += self.on_running.by(set(self.texts)).items()
+        read = self.reads.by(set(self.texts)).items()
         with suppress(OSError, ValueError):
             return (
                 all(sys.modules.get(name) is module for name, module in self._modules.items())
@@ -97,12 +93,13 @@ class Plugins(MetaPathFinder, Loader):
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         if name not in self.files:
-            ours, stack = self.on_loading.sources, traceback.walk_stack(sys._getframe())
+            ours, stack = self.reads.sources, traceback.walk_stack(sys._getframe())
             asked = any(frame.f_code.co_filename in ours for frame, _ in stack)
-            if not asked or not (file := _local_file(PathFinder.find_spec(name, path))):
+            file = _local_file(PathFinder.find_spec(name, path)) if asked else None
+            if not file or file.suffix != ".py":
                 return None
             if self.imports:  # during a run, and by a name that no source spells out
-                self.on_running.note(list(ours), file)
+                self.reads.note(list(ours), file)
             self._read(name, file)
         file = self.files[name]
         inside = [str(file.parent)] if file.stem == "__init__" else None
@@ -119,7 +116,7 @@ class Plugins(MetaPathFinder, Loader):
             config.CACHE_DIR = usual
 
     def _read(self, name: str, file: Path) -> None:
-        self.on_loading.sources.add(str(file))
+        self.reads.sources.add(str(file))
         try:
             text = self.texts.get(file) or read_source(file)
             package = name if file.stem == "__init__" else name.rpartition(".")[0]
@@ -135,8 +132,11 @@ class Plugins(MetaPathFinder, Loader):
                 self.imports[file] = set()
                 for imported in self.sources[file].imports:
                     for name, found in self._local_modules(imported):
-                        self._read(name, found)
-                        self.imports[file].add(found)
+                        if found.suffix == ".py":
+                            self._read(name, found)
+                            self.imports[file].add(found)
+                        else:  # a compiled extension
+                            self.reads.note([str(file)], found)
 
     def _local_modules(self, imported: str) -> Iterable[tuple[str, Path]]:
         """Those of a, a.b and a.b.c that are the user's."""
@@ -168,7 +168,7 @@ class Plugins(MetaPathFinder, Loader):
 
 def _local_file(spec: ModuleSpec | None) -> Path | None:
     file = Path(os.path.abspath(spec.origin)) if spec and spec.origin else None
-    return file if file and file.suffix == ".py" and is_local(file) else None
+    return file if file and is_local(file) else None
 
 
 _loaded: list[Plugins] = []

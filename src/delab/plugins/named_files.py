@@ -1,4 +1,4 @@
-"""The files in or below a module's folder that the strings of its source may name."""
+"""The files that the strings of a module's source may name."""
 
 import ast
 import re
@@ -26,4 +26,14 @@ def _matches(folder: Path, names: set[str]) -> Iterator[Path]:
 
 
 def named_files(module: Path, tree: ast.AST) -> list[Path]:
+    """Those in or below its folder, also by a pattern such as f"w_{dim}.txt"."""
     return list(_matches(module.parent, set(_names(tree, module.stem))))
+
+
+def spelled_paths(module: Path, tree: ast.AST) -> list[Path]:
+    """Where each whole file name leads, from the module's folder and from the working directory."""
+    texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    names = [
+        t for t in texts if isinstance(t, str) and re.fullmatch(r"[^\n*?\0]{1,200}\.\w{1,8}", t)
+    ]
+    return [folder / name for name in sorted(names) for folder in {module.parent, Path.cwd()}]

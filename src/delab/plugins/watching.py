@@ -1,18 +1,18 @@
 """The files that a user's code reads, as Python's audit events report them."""
 
 import hashlib
-import math
 import os
 import re
 import sys
 import sysconfig
 import threading
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib.util import source_from_cache
 from pathlib import Path
-from types import FrameType
 from typing import Any
 
 from delab.paths import PACKAGE, cache_dir, cec_dir
@@ -63,52 +63,71 @@ class Reads:
     def __init__(self) -> None:
         self.sources: set[str] = set()  # the files whose code is watched
         self.inputs: dict[tuple[str, Path], str] = {}
-        self.outputs: set[Path] = set()
-        self._spawned = math.inf
+        self._outputs: set[Path] = set()
+        self._new: set[Path] = set()  # first read in this run, or while loading
+        self._began = 0.0
+        self.unseen_writer = False  # another program or library may have written files
 
     def by(self, sources: set[Path]) -> dict[Path, str]:
-        """In the order of reading. A file that the code writes is no input."""
-        pairs = self.inputs.items()
+        """A file that the code writes is no input."""
+        pairs = ((Path(reader), file, held) for (reader, file), held in self.inputs.items())
         return {
-            f: s for (reader, f), s in pairs if Path(reader) in sources and f not in self.outputs
+            f: held for reader, f, held in pairs if reader in sources and f not in self._outputs
         }
 
-    def callers(self) -> list[str]:
-        """The user's files on the stack; none if Python or Numba reads for its own ends."""
-        found: list[str] = []
-        frame: FrameType | None = sys._getframe()
-        while frame:
-            file = frame.f_code.co_filename
-            if file in self.sources:
-                found.append(file)
-            elif not found and _MACHINERY.search(file):
-                return []
-            frame = frame.f_back
-        return found
-
     def note(self, readers: list[str], file: Path) -> None:
+        file = Path(os.path.abspath(file))
         new = [reader for reader in readers if (reader, file) not in self.inputs]
         if new and str(file) not in self.sources and is_local(file):
-            if file.is_file() and file.stat().st_mtime > self._spawned:  # by that program
-                self.outputs.add(file)
             self.inputs |= dict.fromkeys([(reader, file) for reader in new], state(file))
+            self._new |= {file} if file.exists() else set()
+
+    def begin(self) -> None:
+        self._began = time.time() - _CLOCK_TICK
+
+    def end(self) -> None:
+        """What has vanished was temporary, and what an unseen writer has touched is its output."""
+        while self._new:
+            file = self._new.pop()
+            if not file.exists() or (self.unseen_writer and file.stat().st_mtime > self._began):
+                self._outputs.add(file)
 
     def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if not (readers := self.callers()):
+        readers, by_machinery = self._callers()
+        if not readers or isinstance(
+            arguments[0], int
+        ):  # a descriptor was heard when it was opened
             return
-        if event in _SPAWNING:
-            command = arguments[1 if event == "subprocess.Popen" else 0]
+        if event in _SPAWNING and not by_machinery:
+            _, command, folder, _ = arguments if len(arguments) > 1 else (0, *arguments, "", 0)
+            self.unseen_writer = True
             pieces = command if isinstance(command, list | tuple) else [command]
             for word in (w for each in map(os.fsdecode, pieces) for w in [each, *each.split()]):
-                if os.path.isfile(word):
-                    self.note(readers, Path(os.path.abspath(word)))
-            self._spawned = min(self._spawned, time.time() - _CLOCK_TICK)
-        elif not isinstance(arguments[0], int):  # an open file was reported when it was opened
-            file = Path(os.path.abspath(os.fsdecode(arguments[0] or ".")))
-            if event == "open" and arguments[2] & _WRITING:
-                self.outputs.add(file)
-            else:
-                self.note(readers, file)
+                if os.path.isfile(file := Path(os.fsdecode(folder or "."), word)):
+                    self.note(readers, file)
+            return
+        file = Path(os.path.abspath(os.fsdecode(arguments[0] or ".")))
+        if event == "open" and arguments[2] & _WRITING:
+            self._outputs.add(file)
+        elif not by_machinery:
+            self.note(readers, file)
+        elif by_machinery.startswith("<frozen") and file.suffix in (
+            ".py",
+            ".pyc",
+        ):  # loaded by path
+            self.note(
+                readers, Path(source_from_cache(str(file))) if file.suffix == ".pyc" else file
+            )
+
+    def _callers(self) -> tuple[list[str], str]:
+        """The user's files on the stack, and any of Python's or Numba's machinery above them."""
+        found, machinery = [], ""
+        for frame, _ in traceback.walk_stack(sys._getframe()):
+            if (file := frame.f_code.co_filename) in self.sources:
+                found.append(file)
+            elif not found and not machinery and _MACHINERY.search(file):
+                machinery = file
+        return found, machinery
 
 
 _thread = threading.local()
@@ -133,8 +152,10 @@ def _listen() -> None:
 def watching(reads: Reads) -> Iterator[None]:
     if reads.sources:
         _listen()
+    reads.begin()
     _active.append(reads)
     try:
         yield
     finally:
         _active.remove(reads)
+        reads.end()

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from delab.algorithms.method import Method
 from delab.algorithms.variant import Framework, Variant, is_built_in
-from delab.plugins.fingerprint import delab_names, fingerprint, packages, read_later, sources_of
+from delab.plugins.fingerprint import data_of, delab_names, fingerprint, packages, sources_of
 from delab.plugins.loading import Plugins
 from delab.plugins.problems import registered
 from delab.problems import SUITES
 from delab.store.job import Job
 from delab.store.parts import GENERATION, LOOP, PLUGINS, Parts, function_part
 
-# Beside the names of parts: the user's code, a file that it read in a run, a package that it uses.
+# Beside the names of parts: the user's code, a file that it read, a package that it uses.
 OWN, FILE, PACKAGE = "own", "file:", "package:"
 
 Versions = dict[str, str]
@@ -65,7 +65,7 @@ class Behaviour:
         texts = []
         for versions, files in (self.of_method(method), self.of_problem(job)):
             if naming and files:
-                read = read_later(self.plugins, files).items()
+                read = data_of(self.plugins, files).items()
                 versions = versions | {FILE + naming(file): held for file, held in read}
             texts.append(as_text(versions))
         return Stamp(*texts)

@@ -22,6 +22,7 @@ from delab.store.versions import Behaviour
 from delab.studies.cells import expand
 from delab.studies.params import Limit, find_params, read_params
 from delab.studies.reading import one_of, under
+from delab.syntax import digest
 
 MAX_PROJECT_CELLS = 100_000
 _PUBLISHED = Path("data", "published", "cells.csv")
@@ -51,7 +52,9 @@ class Project:
         self.store = Store(Path(store) if store else self.root / "data" / "runs")
         with under(f"{self.params.file.name}: plugins"):
             self.plugins = load_plugins(plugin_files(self.root, [*self.params.plugins, *plugins]))
-        self.fingerprint = fingerprint(self.plugins, set(self.plugins.imports))
+        files = set(self.plugins.imports)
+        data = sorted(self.plugins.reads.by(files).values())
+        self.fingerprint = digest(fingerprint(self.plugins, files), data)
         self.parts = Parts()
         self.behaviour = Behaviour(self.parts, self.plugins)
 
@@ -67,7 +70,7 @@ class Project:
             return RunIndex(*known)
         from delab.compat.releases import Releases  # only their runs need it
 
-        releases = Releases(self.behaviour, equivalences, self.root, self.root / "data" / "runs")
+        releases = Releases(self.behaviour, equivalences, self.root)
         return RunIndex(*known, releases.translate)
 
     def stored_cells(self, index: RunIndex) -> list[Cell]:

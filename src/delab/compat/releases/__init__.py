@@ -9,6 +9,7 @@ import ast
 import base64
 import json
 import lzma
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, cached_property
@@ -20,7 +21,7 @@ from delab.algorithms.variant import Variant, is_built_in
 from delab.compat.releases.digest import Code
 from delab.files import write_atomically
 from delab.plugins.monitor import own_members
-from delab.plugins.named_files import named_files
+from delab.plugins.named_files import named_files, spelled_paths
 from delab.plugins.optimizers import Function
 from delab.plugins.problems import registered
 from delab.plugins.watching import state
@@ -30,6 +31,8 @@ from delab.store.identity import anonymous
 from delab.store.index import Batch
 from delab.store.versions import FILE, OWN, Behaviour, Stamp, as_text, relative
 
+_WRITES = r"^[\w.]*(save\w*|to_csv|basicConfig|FileHandler)\(|^[^,]*open\(.*'[wa]b?'|\.write_\w+\("
+
 
 @cache
 def _built_in_digests() -> set[str]:
@@ -37,13 +40,13 @@ def _built_in_digests() -> set[str]:
 
 
 class Releases:
-    """Their digests missed some edits. So a plugin's runs are held, in the store's .adopted.json,
+    """Their digests missed some edits. So a plugin's runs are held, in .delab-adopted.json,
     to the plugin as it was when they were first found current."""
 
     def __init__(
-        self, behaviour: Behaviour, equivalences: Iterable[Equivalence], root: Path, store: Path
+        self, behaviour: Behaviour, equivalences: Iterable[Equivalence], root: Path
     ) -> None:
-        self._behaviour, self._root, self._file = behaviour, root, store / ".adopted.json"
+        self._behaviour, self._root, self._file = behaviour, root, root / ".delab-adopted.json"
         self._adopted: dict[str, str] = {}
         with suppress(OSError, ValueError):
             self._adopted = json.loads(self._file.read_bytes())
@@ -82,9 +85,10 @@ class Releases:
             return digest
         if OWN not in versions:
             return "{}"
-        read = {
-            FILE + relative(f, self._root): state(f) for each in files for f in self._data(each)
-        }
+        plugins = self._behaviour.plugins
+        named = [path for file in files for path in _inputs(file, plugins.sources[file].tree)]
+        data = {path: state(path) for path in named} | plugins.reads.by(files)
+        read = {FILE + relative(path, self._root): held for path, held in data.items()}
         self._adopted[key] = as_text({OWN: versions[OWN], **read})
         with suppress(OSError):
             write_atomically(self._file, json.dumps(self._adopted, indent=1).encode())
@@ -115,6 +119,17 @@ class Releases:
             )
             for each in json.loads(frozen)
         ]
+
+
+def _inputs(plugin: Path, tree: ast.AST) -> set[Path]:
+    """The files that it names, less those that it plainly writes. No run is there to tell."""
+
+    def named(node: ast.AST) -> set[Path]:
+        return {*named_files(plugin, node), *filter(Path.is_file, spelled_paths(plugin, node))}
+
+    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    writing = [call for call in calls if re.search(_WRITES, ast.unparse(call))]
+    return named(tree).difference(*map(named, writing))
 
 
 def _method_digest(release: dict[str, Any], code: Code, cell: Cell, feasible: bool) -> str:
