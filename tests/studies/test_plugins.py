@@ -1,5 +1,6 @@
 """Plugin files, and all that makes their runs stale."""
 
+import hashlib
 import os
 import sys
 
@@ -254,6 +255,15 @@ def test_a_method_that_workers_cannot_load_is_named(lab):
     delab.register("typed-in")(lambda fun, bounds, max_evals, rng: None)
     lab.declare(methods="typed-in")
     assert "put it in a file that params.yaml lists" in lab("plan", code=1)
+
+
+def test_the_hashes_of_users_code_and_data_never_change(lab):
+    """Or an upgrade would make all their runs stale."""
+    lab.plugin.write_text("import rates\nX = [rates.F, f'{1.5:.2f}']")
+    (lab.root / "rates.py").write_text("F = 0.5")
+    plugins = Project().plugins
+    assert fingerprint.fingerprint(plugins, set(plugins.imports)) == "fb69f3c67ba1"
+    assert watching.state(lab.root / "rates.py") == hashlib.sha256(b"F = 0.5").hexdigest()[:12]
 
 
 def test_only_text_is_read_whatever_its_line_endings(tmp_path):

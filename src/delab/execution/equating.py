@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 from delab.algorithms.methods import resolve
 from delab.algorithms.variant import Variant
-from delab.execution.replaying import Replayer, as_tied
+from delab.execution.replaying import Replayer
 from delab.execution.runner import stamp_of
 from delab.paths import shipped
 from delab.problems import suite
@@ -25,7 +25,7 @@ from delab.store.index import Batch, RunIndex
 from delab.store.job import Job
 from delab.store.parts import FIRST, GENERATION, LOOP, PLUGINS, Tie, function_part, write_ties
 from delab.store.sampling import Finding, Replay, blamed, covering, in_turn
-from delab.store.versions import as_versions
+from delab.store.versions import Stamp, as_text, as_versions
 from delab.studies.project import Project
 
 SECOND_LOOK = 8  # runs of each method and problem that seem untouched by an edit of another
@@ -99,8 +99,18 @@ def _waiting(project: Project, index: RunIndex) -> list[tuple[Cell, Batch]]:
         for cell in project.stored_cells(index)
         for batch in index.batches(cell)
         if not index.serves(cell, batch, cell.stamp)
-        and index.serves(cell, batch, as_tied(project, cell.stamp))
+        and index.serves(cell, batch, _as_tied(project, cell.stamp))
     ]
+
+
+def _as_tied(project: Project, stamp: Stamp) -> Stamp:
+    """The stamp as it would be if no edit to our parts had changed their behaviour."""
+    ties, first = project.parts.ties, Tie(FIRST, "")
+    sides = (
+        {k: ties.get(k, first).version if v[:1] == "~" else v for k, v in as_versions(side).items()}
+        for side in stamp
+    )
+    return Stamp(*map(as_text, sides))
 
 
 def _shown(findings: list[Finding]) -> set[Hashable]:

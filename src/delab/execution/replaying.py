@@ -22,9 +22,9 @@ from delab.store.cell import Cell
 from delab.store.identity import anonymous
 from delab.store.index import Batch, RunIndex
 from delab.store.job import Job
-from delab.store.parts import FILE, FIRST, Tie
+from delab.store.parts import FILE
 from delab.store.sampling import Finding, Replay
-from delab.store.versions import Stamp, as_text, as_versions
+from delab.store.versions import as_versions
 from delab.studies.params import read_params
 from delab.studies.project import Project
 
@@ -53,16 +53,6 @@ def _check_stamps(cells: list[Cell], made: Mapping[int, Reply]) -> None:
     for i, reply in made.items():
         if "failure" not in reply:
             check_stamp(cells[i], reply)
-
-
-def as_tied(project: Project, stamp: Stamp) -> Stamp:
-    """The stamp as it would be if no edit to our parts had changed their behaviour."""
-    ties, first = project.parts.ties, Tie(FIRST, "")
-    sides = (
-        {k: ties.get(k, first).version if v[:1] == "~" else v for k, v in as_versions(side).items()}
-        for side in stamp
-    )
-    return Stamp(*map(as_text, sides))
 
 
 class _Revision(NamedTuple):
@@ -132,9 +122,11 @@ class Replayer:
             if "failure" in old or anonymous(old["method"]) != anonymous(now[i]["method"]):
                 return False
             cell, unstored = replays[i].cell, Batch(stamp_of(old), True, [], [], 0, True)
-            if not (batch := replays[i].batch):
-                return index.serves(cell, unstored, as_tied(self._project, stamp_of(now[i])))
-            return index.serves(cell, batch, index.stamps(cell, unstored)[0], root)
+            stamp, ties = index.stamps(cell, unstored)[0], self._project.parts.ties
+            if batch := replays[i].batch:
+                return index.serves(cell, batch, stamp, root)
+            used = [pair for side in stamp for pair in as_versions(side).items()]
+            return all(version == ties[part].version for part, version in used if part in ties)
 
         for commit in self._commits:
             if undecided := list(filter(is_open, requests)):

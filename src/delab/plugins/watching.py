@@ -99,7 +99,7 @@ class Reads:
         ):  # a descriptor was heard when it was opened
             return
         if event in _SPAWNING and not by_machinery:
-            _, command, folder, _ = arguments if len(arguments) > 1 else (0, *arguments, "", 0)
+            command, folder = arguments[1:3] if len(arguments) > 1 else (arguments[0], None)
             self.unseen_writer = True
             pieces = command if isinstance(command, list | tuple) else [command]
             for word in (w for each in map(os.fsdecode, pieces) for w in [each, *each.split()]):
