@@ -1,6 +1,9 @@
 """The five papers' 39 tables and 28 figures: their cells, and what `make smoke` made of them."""
 
+import ast
 import json
+import re
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -27,6 +30,18 @@ def test_every_table_and_figure_has_one_short_cell(paper):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_source_notebooks_hold_no_outputs(path):
     assert not any(cell.get("outputs") for cell in json.loads(path.read_text("utf-8"))["cells"])
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+def test_notebooks_import_only_public_names(path):
+    listed = re.findall(r"auto\w+:: (\S+)", (ROOT / "docs/api.md").read_text("utf-8"))
+    for node in ast.walk(ast.parse("\n".join(cell.source for cell in read_cells(path)))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("delab"):
+            for name in (alias.name for alias in node.names):
+                public = getattr(import_module(node.module), "__all__", [name])
+                assert f"{node.module}.{name}" in listed or (
+                    node.module in listed and name in public
+                )
 
 
 @smoke
