@@ -252,3 +252,13 @@ def test_a_fault_in_a_cell_is_placed(runs, tmp_path):
     params = edited(tmp_path, "table_9", "cells =", "cell =")
     with pytest.raises(ValueError, match=r"cpide.ipynb, cell \d+: NameError: name 'cells'"):
         Notebook("cpide", params, table=runs).item("table_9")
+
+
+def test_the_verdict_of_a_reduced_study_is_marked_so(synthetic, notebook_of):
+    notebook = notebook_of(synthetic("cpide", runs=2, functions=2))
+    for name in ["table_5", "table_matched_sade_cec2013_30d"]:
+        notebook.item(name)
+    claims = notebook.study.assessment().claims
+    assert claims["reduced"].all() and set(claims["verdict"]) == {"inconclusive", "no data"}
+    assert claims["tables"].str.startswith("matched").sum() == 1
+    assert "Do we get its numbers?" not in notebook.study.conclusion()
