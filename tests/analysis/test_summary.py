@@ -8,6 +8,7 @@ import pytest
 
 from delab.analysis import tables
 from delab.analysis.figures import Plot
+from delab.cli import main
 from delab.places import OUTPUT_VARIABLE, InProcess
 from delab.replication import evidence, published
 from delab.reporting.sources import read_cells
@@ -25,7 +26,11 @@ def summarised(params, run_cells, **studies):
     return params.parent / "reports/summary"
 
 
-def test_a_project_of_ones_own(project, synthetic, run_cells, capsys):
+def test_a_project_of_ones_own_without_jupyter(project, synthetic, capsys, monkeypatch):
+    def run_cells(_, params):
+        assert main(["summary", "--params", str(params)]) == 0
+
+    monkeypatch.setattr("delab.reporting.execution.find_spec", lambda name: None)
     params = project(synthetic("mine", {"e": EXPERIMENT}))
     folder = summarised(params, run_cells, mine={"e": EXPERIMENT}, later={"e": EXPERIMENT})
     page = (folder.parent / "README.md").read_text("utf-8")

@@ -40,16 +40,22 @@ def report(study: str, params: Path, parameters: Mapping[str, Any]) -> Path:
 
 
 def summary(params: Path) -> Path:
-    """Execute notebooks/summary.ipynb, which writes into reports/."""
+    """Execute notebooks/summary.ipynb, which writes into reports/. Without the `pipeline` extra
+    its cells run as `delab render` runs them, which gives all but the executed notebook."""
     source = project_file(params.parent, "notebooks/summary.ipynb")
     if source is None:
         raise DelabError("there is no notebooks/summary.ipynb")
     output = params.parent / "reports"
     with _drafting(source, params, output, pruned=output / "summary") as draft:
-        notebook = _execute(source, params, {}, output)
-        printed = (o for cell in notebook.cells for o in cell.get("outputs", []))
-        print(*(o.text for o in printed if o.get("name") == "stdout"), sep="", end="")
-        _write(notebook, draft / "summary", "summary")
+        if find_spec("papermill"):
+            notebook = _execute(source, params, {}, output)
+            printed = (o for cell in notebook.cells for o in cell.get("outputs", []))
+            print(*(o.text for o in printed if o.get("name") == "stdout"), sep="", end="")
+            _write(notebook, draft / "summary", "summary")
+        else:
+            from delab.reporting.tagged import run_every_cell
+
+            run_every_cell(source, params)
     return output / "README.md"
 
 

@@ -26,6 +26,13 @@ def in_process(context: InProcess) -> Iterator[dict[str, Any]]:
         IN_PROCESS.reset(token)
 
 
+def run_every_cell(source: Path, params: Path) -> None:
+    with in_process(InProcess(params)) as names:
+        for cell in read_cells(source):
+            with suppress(NoRuns):
+                cell.run(names)
+
+
 class TaggedCells:
     """The first of some notebooks that has set-up cells, with these run for one study.
 
