@@ -179,6 +179,18 @@ studies:
         functions: [2, 11, 12, 13, 15, 18, 22, 23, 25]
         dims: [30]
         detail: true
+      members: # this and the next are not the paper's
+        title: EDEV with other members
+        methods: [edev]
+        grid: {members: [jade+code+epsde, code+epsde, jade+epsde, jade+code, shade+code+epsde]}
+        suites: [cec2005]
+        dims: [30]
+      share:
+        title: EDEV with larger small groups
+        methods: [edev]
+        grid: {share: [0.1, 0.2, 0.3]}
+        suites: [cec2005]
+        dims: [30]
 
   deep:
     runs: 51

@@ -74,3 +74,14 @@ def test_each_column_finds_the_dimension_planted_in_it(study, budget, expected):
 
 def test_the_verdict_is_the_summarys(study, tells_the_summarys_verdict):
     tells_the_summarys_verdict(study)
+
+
+def test_jade_is_missed_most_and_no_form_differs_over_the_suite(study):
+    forms = study.table("table_ablations").data.set_index("form")
+    loss = forms["worse"] - forms["better"]
+    assert loss["Without JADE"] > loss["Without CoDE"] > loss["Without EPSDE"] == 0
+    assert (
+        forms["better"]["SHADE for JADE"] == 0 and (loss[["λ = 0.2", "λ = 0.3"]].abs() <= 1).all()
+    )
+    assert len(forms) == 6 and (forms["p_holm"] > 0.05).all()
+    assert "scores 3 to 11 without JADE" in " ".join(study.findings["members"].split())
