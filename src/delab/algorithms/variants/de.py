@@ -17,6 +17,8 @@ from delab.algorithms.population import Population
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants.steps import Stepwise
 from delab.arrays import Floats, Ints
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream
 
 
 @dataclass
@@ -48,14 +50,25 @@ class DE(Stepwise):
         return pop.donors.T[:count].copy()
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        r, base, v = pop.donors, BASES[self.base], np.empty(pop.x.shape)
-        if type(self).pick_donors is DE.pick_donors:  # the same, without the copies
-            donors(pop.run.stream, r, 1 + 2 * self.differences, False)
-        else:
+        r, draw = pop.donors, type(self).pick_donors is DE.pick_donors
+        if not draw:
             r.T[: 1 + 2 * self.differences] = self.pick_donors(pop)
-        return classic(pop.run.stream, pop.x, pop.f, r, plan.F, base, self.differences, v)
+        base, v = BASES[self.base], np.empty(pop.x.shape)
+        return _mutate(pop.run.stream, pop.x, pop.f, r, draw, plan.F, base, self.differences, v)
 
     def cross(self, pop: Population, plan: Plan, x: Floats, v: Floats) -> Floats:
         if self.crossover == "exp":
             return exponential(pop.run.stream, x, plan.target, v, plan.CR)
         return super().cross(pop, plan, x, v)
+
+
+@in_place
+def _mutate(
+    stream: Stream, x: Floats, f: Floats, r: Ints, draw: bool, F: Floats, base: int, pairs: int,
+    v: Floats,
+) -> Floats:  # fmt: skip
+    """With `draw`, this one call also does the work of `pick_donors`."""
+    if draw:
+        donors(stream, r, 1 + 2 * pairs, False)
+    classic(stream, x, f, r, F, base, pairs, v)
+    return v

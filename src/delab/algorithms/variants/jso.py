@@ -8,13 +8,12 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
-
 from delab.algorithms.mutation import PBEST, draw_pbest
 from delab.algorithms.options import ArchiveRate, Between, Count, Share, by_dim
 from delab.algorithms.population import Population, share_of
 from delab.algorithms.variants.lshade import LSHADE
 from delab.arrays import Floats, Ints
+from delab.compiled.jit import in_place
 
 
 @dataclass
@@ -34,10 +33,8 @@ class JSO(LSHADE):
 
     def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
         (F, CR), t = super().draw_parameters(pop), pop.run.progress
-        if t < 0.5:
-            CR = np.maximum(CR, 0.7 if t < 0.25 else 0.6)
         if t < 0.6:
-            F = np.minimum(F, 0.7)
+            _limit(F, 0.7, CR, 0.7 if t < 0.25 else 0.6 if t < 0.5 else 0.0)
         return F, CR
 
     def pbest_factor(self, pop: Population, F: Floats) -> Floats:
@@ -58,3 +55,9 @@ class JSO(LSHADE):
     def shrink(self, pop: Population, size: int) -> None:
         super().shrink(pop, size)
         self.p_now = self.p * (1 - pop.run.progress / 2)
+
+
+@in_place
+def _limit(F: Floats, F_max: float, CR: Floats, CR_min: float) -> None:
+    for i in range(len(F)):
+        F[i], CR[i] = min(F[i], F_max), max(CR[i], CR_min)

@@ -7,6 +7,8 @@ from delab.algorithms.mutation import PBEST, R1, R2, current_to_pbest, draw_diff
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Floats, Ints
+from delab.compiled.jit import in_place
+from delab.compiled.streams import Stream
 
 
 class Stepwise(Variant):
@@ -48,14 +50,16 @@ class CurrentToPBest(Stepwise):
         return Plan(pop.everyone, F, CR, self.pbest_factor(pop, F))
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
-        kind, r, pbest = type(self), pop.donors, self.pick_pbest(pop)
-        if kind.pick_r1 is CurrentToPBest.pick_r1 and kind.pick_r2 is CurrentToPBest.pick_r2:
-            draw_difference(pop.run.stream, r, self.archive.size, False)  # both steps in one call
-        else:
+        kind, x, r, pbest = type(self), pop.x, pop.donors, self.pick_pbest(pop)
+        draw = kind.pick_r1 is CurrentToPBest.pick_r1 and kind.pick_r2 is CurrentToPBest.pick_r2
+        if not draw:
             r1 = self.pick_r1(pop)
             r[:, R1], r[:, R2] = r1, self.pick_r2(pop, r1)
-        r[:, PBEST], F_best = pbest, plan.F if plan.F_best is None else plan.F_best
-        return current_to_pbest(pop.x, r, self.archive.rows, F_best, plan.F, np.empty(pop.x.shape))
+        archive, F_best = self.archive, plan.F if plan.F_best is None else plan.F_best
+        return _mutate(
+            pop.run.stream, x, r, pbest, draw, archive.rows, archive.size, F_best, plan.F,
+            np.empty(x.shape),
+        )  # fmt: skip
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.update_archive(pop)
@@ -102,3 +106,17 @@ class CurrentToPBest(Stepwise):
         """Drop the worst individuals, and shrink the archive in proportion."""
         super().shrink(pop, size)
         self.archive.resize(int(self.archive_rate * size))
+
+
+@in_place
+def _mutate(
+    stream: Stream, x: Floats, r: Ints, pbest: Ints, draw: bool, archive: Floats, archived: int,
+    F_best: Floats, F: Floats, v: Floats,
+) -> Floats:  # fmt: skip
+    """With `draw`, this one call also does the work of `pick_r1` and `pick_r2`."""
+    for i in range(len(x)):
+        r[i, PBEST] = pbest[i]
+    if draw:
+        draw_difference(stream, r, archived, False)
+    current_to_pbest(x, r, archive, F_best, F, v)
+    return v
