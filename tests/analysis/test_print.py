@@ -56,7 +56,7 @@ def assert_prints(tex, work, inputs=""):
 
 
 def around(kind, body):
-    head = CLASSES[kind] + r"\usepackage{booktabs}\extrafloats{1000}"
+    head = CLASSES[kind] + r"\usepackage{booktabs}\extrafloats{1000}\maxdeadcycles=10000"
     return "\n".join([head, r"\begin{document}", *body, r"\end{document}"])
 
 

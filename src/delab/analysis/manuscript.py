@@ -39,7 +39,7 @@ def document(study: str, items: Mapping[str, Table | Plot]) -> str:
         rf"\usepackage[papersize={{{paper}}},text={{{text}}},centering]{{geometry}}",
         r"\usepackage{booktabs,graphicx}",
         *([rf"\columnsep={max(0.1, page.width - 2 * page.column):.2f}in"] * page.two_columns),
-        r"\extrafloats{1000} % there is no text for them to wait in",
+        r"\extrafloats{1000}\maxdeadcycles=10000 % there is no text for them to wait in",
         r"\makeatletter\@fptop=0pt\@dblfptop=0pt\@fpsep=18pt\@dblfpsep=18pt\makeatother",
         r"\begin{document}",
         "",

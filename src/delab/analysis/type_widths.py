@@ -26,6 +26,7 @@ _EMS = {
 }
 _WIDTHS = {char: ems for ems, chars in _EMS.items() for char in chars}
 _WIDEST, _BOLD = 1.03, 1.17
+_SPARE = 1.015  # for kerning, and the space that TeX adds after bold and italic type
 
 
 @lru_cache(2**16)
@@ -33,7 +34,7 @@ def width(text: str, size: int, bold: bool = False) -> float:
     ems = sum(map(_ems, text))
     # The smaller sizes of this font are drawn wider.
     ems = {7: 1.107 * ems + 0.016 * len(text), 8: 1.063 * ems}.get(size, ems)
-    return size * ems * (_BOLD if bold else 1)
+    return _SPARE * size * ems * (_BOLD if bold else 1)
 
 
 def _ems(char: str) -> float:

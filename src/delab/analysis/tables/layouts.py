@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from delab.analysis.page import in_words
+from delab.analysis.page import in_words, readable
 from delab.analysis.stats.cells import (
     APPROXIMATION,
     MARKS,
@@ -156,7 +156,7 @@ def _method(cells: pd.DataFrame, signs: Mapping[str, str]) -> list[str]:
     )
     zero, test, alpha = cells[["zero", "test", "alpha"]].iloc[0]
     references = cells.loc[cells["algorithm"].isin(cells["reference"]), "label"].unique()
-    against = references[0] if len(references) == 1 else "its reference column"
+    against = readable(references[0]) if len(references) == 1 else "its reference column"
     notes = [f"Errors below {zero:.0E} count as 0."] if zero > 0 else []
     if cells["mark"].isin(MARKS).any():
         meanings = ", ".join(f"{sign} {mark}" for mark, sign in signs.items())
