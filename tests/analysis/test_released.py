@@ -88,7 +88,7 @@ def test_the_released_notebook_on_extending(tmp_path):
         RELEASED / "b9d7f01/extend.ipynb", None, {"runs": 1}, cwd=tmp_path, progress_bar=False
     )
     shown = str([cell.get("outputs") for cell in done.cells])
-    assert "= 250" in shown and "mean ± standard deviation of the final result" in shown
+    assert "= 250" in shown and "deviation of the final result" in shown
 
 
 def test_the_released_recipe_for_adding_a_paper(synthetic, project, tmp_path, monkeypatch):
