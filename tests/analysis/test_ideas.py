@@ -144,8 +144,8 @@ def test_the_causes(study):
     assert found.loc["jso+cpi[form=single]", "low"] < 0.5 and a["jso+acm[high_rate=0.1]"] < 0.5
     assert "wins on F5, F7, F8, F21, all of which" in study.findings["forms"]
     spread = curves(study.items["figure_spread_of_jumps"])
-    assert spread["Multimodal", "jSO+ACM[low_rate=0.9]"][90] < 1e-3
-    assert spread["Multimodal", "jSO+ACM[high_rate=0.1]"][90] == pytest.approx(1, abs=0.1)
+    assert spread["Multimodal", "jSO+ACM (low rate = 0.9)"][90] < 1e-3
+    assert spread["Multimodal", "jSO+ACM (high rate = 0.1)"][90] == pytest.approx(1, abs=0.1)
 
 
 def test_the_rule_picks_the_one_form_that_ran_on_cec2014(study):
