@@ -19,6 +19,7 @@ stages:
     deps:
       - data/runs
       - src/delab/algorithms
+      - src/delab/compiled
       - src/delab/problems
     outs:
       - build/verified: &remade {cache: false} # a fresh clone lacks it, and so replays
@@ -43,6 +44,7 @@ stages:
         - src/delab/compat
         - src/delab/replication
         - src/delab/reporting
+        - src/delab/scale.py
       outs:
         - reports/${key}: *kept
         - build/done/${key}: *remade # lets the summary wait for studies that it cannot name

@@ -13,7 +13,7 @@ from delab.reporting.sources import notebooks_of, read_cells
 from delab.studies.loading import tidy_file
 from delab.studies.project import Project
 
-_ENGINE = ("algorithms", "problems", "optimize")
+_ENGINE = ("algorithms", "compiled", "problems", "optimize")
 
 
 def _digest(files: list[Path]) -> str:
