@@ -151,4 +151,4 @@ def test_the_extend_notebook_runs_from_its_own_folder_and_computes_only_what_is_
     assert sum(len(pd.read_parquet(file)) for file in tmp_path.glob("*.parquet")) == 3 * 3 * 2
     assert sorted((ROOT / "data/runs").iterdir()) == tracked
     outputs = str([cell.get("outputs") for cell in executed.cells])
-    assert "=250" in outputs and "CPI-Dither" in outputs
+    assert "= 250)" in outputs and "CPI-Dither" in outputs

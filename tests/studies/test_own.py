@@ -70,7 +70,8 @@ def test_equate_brings_back_the_runs_that_an_edit_of_their_file_did_not_reach(be
     [
         ("axis=1", "axis=0", "problem bench/slope returned shape (2,) for 20"),
         ("return 5 +", "5 +", "problem bench/bowl must return numbers"),
-        ('"slope"', '"bowl"', "bench/bowl is registered twice"),
+        ('"more", "F1", [(-2, 2)] * 2', '"bench", "bowl", [(-2, 2)] * 4', "registered twice"),
+        ('"slope"', '"bowl"', "give bench/bowl its f_opt in every dimension, or in none"),
         ('"more"', '"cec2014"', "is built in"),
         ("(-2, 2)", "(2, -2)", "reversed"),
         (", bounds=bounds, tol", ", tol", "simplex left the bounds"),
