@@ -106,7 +106,7 @@ def as_stored(cells: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--baseline", default="b9d7f01", metavar="COMMIT", help="the old code")
+    parser.add_argument("--baseline", default="4eeaea1", metavar="COMMIT", help="the old code")
     parser.add_argument(
         "--size", type=int, default=100, help="about how many runs, if no method needed more"
     )
