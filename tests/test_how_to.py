@@ -51,8 +51,9 @@ def follow(tutorial, project):
 
     A block that opens with a file's name is that file. Another test tries DVC, at a small scale.
     """
-    shell("delab init .", project)
     page, printed = (ROOT / "docs/tutorials" / tutorial).read_text("utf-8"), ""
+    if "delab init" not in page:
+        shell("delab init .", project)
     for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
         if language == "diff":
             name, old, new = (line[1:] for line in text.splitlines())
@@ -90,8 +91,10 @@ def test_the_tutorial_on_an_ablation(tmp_path):
 def test_the_tutorial_on_an_algorithm_in_a_folder_with_an_awkward_name(tmp_path):
     (project := tmp_path / "mes études").mkdir()
     printed = follow("algorithm.md", project)
-    changed, switched_off, jso = (line.split()[1] for line in printed.splitlines()[:3])
-    assert changed != switched_off == jso and "Computed 40 runs" in printed
+    assert re.findall(r"Computed (\d+) runs", printed) == ["20", "40"]
+    assert "| My jSO | jSO | L-SHADE | L-SRTDE |" in (project / "first.md").read_text("utf-8")
+    changed, switched_off, jso = re.findall(r"(?m)^(?:mine|jso)\S* (\S+)$", printed)
+    assert changed != switched_off == jso
     page = (ROOT / "docs/tutorials/algorithm.md").read_text("utf-8")
     made = {file.stem for file in (project / "reports/mine").iterdir()}
     promised = {
@@ -101,6 +104,14 @@ def test_the_tutorial_on_an_algorithm_in_a_folder_with_an_awkward_name(tmp_path)
     assert len(promised) == 8 and promised < made and list(project.glob("exported/*/*.json"))
     if shutil.which("pdflatex"):
         shell("pdflatex -interaction=nonstopmode paper.tex", project)
+
+
+@pytest.mark.parametrize("form", ["", "--starter"])
+def test_dvc_foresees_every_study_of_a_new_project(form, tmp_path):
+    shell(f"delab init . {form}", tmp_path)
+    studies = list(YAML().load(tmp_path / "params.yaml")["studies"])
+    assert re.findall(r"> delab notebook (\w+)", shell("dvc repro --dry", tmp_path)) == studies
+    assert (studies == ["mine"]) == bool(form) != (tmp_path / "data/published").exists()
 
 
 def test_the_page_on_extending_keeps_its_examples_short():

@@ -88,9 +88,13 @@ def test_the_installed_package_works_outside_the_checkout(source, tmp_path):
     shutil.rmtree(copy)
 
     assert run(python, "-c", "import delab; print(delab.__file__)").startswith(str(libraries))
-    run("delab", "init", "my-paper")
     project = tmp_path / "my-paper"
-    assert "deep" in run("delab", "plan", "--check", "deep", folder=project)
+    if source == "wheel":
+        run("delab", "init", "my-paper", "--starter")
+        assert (project / "mine.py").exists() and list(project.glob("data/runs/*.parquet"))
+    else:
+        run("delab", "init", "my-paper")
+        assert "deep" in run("delab", "plan", "--check", "deep", folder=project)
 
     examples = [text for kind, text in EXTENDING if kind == "python" and "import delab" in text]
     (project / "own.py").write_text("\n".join(examples))

@@ -37,7 +37,7 @@ def data(args: Namespace) -> None:
 def init(args: Namespace) -> None:
     from delab.studies.template import lay_out
 
-    written, kept = lay_out(args.folder)
+    written, kept = lay_out(args.folder, args.starter)
     for file in kept:
         print(f"Kept your {file}")
     print(f"Wrote {len(written)} files to {args.folder}. There, `dvc repro` builds the reports.")

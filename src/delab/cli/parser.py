@@ -61,6 +61,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--unused": {"action": "store_true", "help": "also remove runs that no study asks for"},
     "--dry-run": {"action": "store_true", "help": "only say what would be done"},
     "--wheel": {"type": Path, "metavar": "FILE", "help": "take the data from this wheel, offline"},
+    "--starter": {
+        "action": "store_true",
+        "help": "one study, an algorithm to edit and its rivals' runs, in place of the papers",
+    },
     "--overwrite": {"action": "store_true", "help": "replace what is there"},
     "--suite": {"required": True, "help": "such as cec2017"},
     "--dim": {"type": _between(int, 1, 1_000), "metavar": "D", "help": "the dimension"},
@@ -104,7 +108,7 @@ def make_parser() -> ArgumentParser:
     listing.add_argument("what", choices=["methods", "problems"])
     listing.add_argument("ids", nargs="*", default=[], metavar="ID", help="such as acm-edev")
     add("catalogue.data", "download the CEC data", "--wheel")
-    starting = add("catalogue.init", "start a project, with the papers' studies and runs", "")
+    starting = add("catalogue.init", "start a project", "--starter")
     starting.add_argument("folder", type=Path, metavar="DIR")
     add("running.plan", "count stored and missing runs", f"{_SELECTORS} --workers --check")
     running = "--workers --scheduler --max-hours --time-limit --run-limit --log"
