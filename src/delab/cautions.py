@@ -43,9 +43,9 @@ def _budgets(runs: "pd.DataFrame") -> str:
 
 
 def _below_optimum(runs: "pd.DataFrame") -> str:
-    below = runs[(runs["error"] < -ROUNDING) & _has_optimum(runs)]
-    if below.empty:
+    if not (negative := (runs["error"] < -ROUNDING) & _has_optimum(runs)).any():
         return ""
+    below = runs[negative]
     count = len(below.drop_duplicates([*_CELL, "run", "error"]))
     return (
         f"{count:,} {'run ends' if count == 1 else 'runs end'} below f_opt on "

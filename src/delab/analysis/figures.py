@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from itertools import zip_longest
 from math import ceil
 from pathlib import Path
@@ -32,6 +32,7 @@ from delab.errors import DelabError
 from delab.studies.printing import Page
 
 CAPTION = 1.0  # inches that a new figure leaves of the page's height
+_DPI, _PREVIEW_DPI = 200, 110
 _SQUEEZE = 1.3  # a figure that is higher than the page by a larger factor is split
 _ROW = 0.135  # inches, of a legend
 _SHARED = "legend"  # marks the one that `legend` made
@@ -72,13 +73,15 @@ class Plot:
 
     formats: ClassVar = ("png", "pdf")
 
+    @cached_property
+    def caveats(self) -> str:
+        return caveats(self.runs)
+
     @property
     def full_caption(self) -> str:
         benchmark = about(self.figure).benchmark
         place = "" if benchmark in self.caption else f"All panels show {benchmark}."
-        return readable(
-            " ".join(filter(None, [self.caption, place, caveats(self.runs)])), self.page
-        )
+        return readable(" ".join(filter(None, [self.caption, place, self.caveats])), self.page)
 
     def resize(self, width: float, height: float) -> None:
         """In inches, and before the first save. The legend is set in as many columns as now fit."""
@@ -95,13 +98,28 @@ class Plot:
     def save(self, path: Path) -> None:
         suffix = path.suffix[1:]
         for file, part in zip_longest(self.files(path), self._laid_out()):
-            drawn = self._drawn(suffix, 200, part)
-            file.write_bytes(_with_palette(drawn, 200, 256) if suffix == "png" else drawn)
+            if suffix == "png":
+                file.write_bytes(_with_palette(self._pixels(_DPI, part), _DPI, 256))
+            else:
+                file.write_bytes(self._drawn(suffix, _DPI, part))
 
-    def png(self, dpi: int = 200, colours: int = 256) -> bytes:
+    def png(self, dpi: int = _DPI, colours: int = 256) -> bytes:
         """The whole figure, for a screen."""
         self._laid_out()
-        return _with_palette(self._drawn("png", dpi), dpi, colours)
+        return _with_palette(self._pixels(dpi), dpi, colours)
+
+    def preview(self, saved: Path | None = None) -> bytes:
+        """A light `png`. Shrinking the file that `save` just wrote costs less than drawing."""
+        if saved is None or len(self.files(saved)) > 1:
+            return self.png(_PREVIEW_DPI)
+        with Image.open(saved) as image:
+            size = image.width * _PREVIEW_DPI // _DPI, image.height * _PREVIEW_DPI // _DPI
+            small = image.convert("RGB").resize(size, Image.Resampling.HAMMING)
+        return _with_palette(small, _PREVIEW_DPI, 256)
+
+    def _pixels(self, dpi: int, part: fitting.Part | None = None) -> Image.Image:
+        """By way of TIFF, which spends no time on compression."""
+        return Image.open(io.BytesIO(self._drawn("tiff", dpi, part)))
 
     def _drawn(self, suffix: str, dpi: int, part: fitting.Part | None = None) -> bytes:
         buffer, metadata = io.BytesIO(), _UNDATED.get(suffix)
@@ -115,7 +133,7 @@ class Plot:
         figure, known = self.figure, about(self.figure)
         with matplotlib.rc_context(self.rc):
             if known.parts is not None:
-                stamp(figure, self.runs)
+                _write_on(figure, self.caveats)
                 return known.parts
             room = self._room()
             engine = figure.get_layout_engine()
@@ -124,7 +142,7 @@ class Plot:
                     _set_width(figure, figure_width(page=self.page))
                 if room < figure.get_figheight() <= _SQUEEZE * room:
                     figure.set_figheight(room)
-            stamp(figure, self.runs)
+            _write_on(figure, self.caveats)
             too_high = figure.get_figheight() > room and not known.sized
             fitting.plain_powers(figure)
             if known.shares_labels:
@@ -157,9 +175,9 @@ def _set_width(figure: Figure, width: float) -> None:
             legend(part)
 
 
-def _with_palette(png: bytes, dpi: int, colours: int) -> bytes:
+def _with_palette(image: Image.Image, dpi: int, colours: int) -> bytes:
     """It takes a third of the space."""
-    image, buffer = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
+    image, buffer = image.convert("RGB"), io.BytesIO()
     image = image.quantize(colours, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
     image.save(buffer, "png", dpi=(dpi, dpi))
     return buffer.getvalue()
@@ -184,7 +202,11 @@ def captioned(*positional: str) -> Callable[[Draw], Draw]:
 
 def stamp(figure: Any, runs: pd.DataFrame | None) -> None:
     """Write on the image that its runs are reduced or stale, since a caption can get lost."""
-    if note := caveats(runs):
+    _write_on(figure, caveats(runs))
+
+
+def _write_on(figure: Any, note: str) -> None:
+    if note:
         figure = figure.figure
         lines = textwrap.fill(plain(note), int(17 * figure.get_figwidth()))
         if not figure.get_supxlabel() and not figure.get_constrained_layout():

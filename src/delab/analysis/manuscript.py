@@ -9,7 +9,6 @@ from delab.analysis.figures import Plot
 from delab.analysis.markup import latex
 from delab.analysis.page import current
 from delab.analysis.tables import Table
-from delab.analysis.tidy import caveats
 
 _NUMBERED = re.compile(r"(table|figure|algorithm)_(\d+)")
 
@@ -52,7 +51,7 @@ def _floats(study: str, name: str, plot: Plot) -> Iterator[str]:
     wide = plot.page.two_columns and plot.figure.get_figwidth() > plot.page.column
     kind = "figure*" if wide else "figure"
     for i, file in enumerate(files):
-        caption = f"Continued. {caveats(plot.runs)}".strip() if i else plot.full_caption
+        caption = f"Continued. {plot.caveats}".strip() if i else plot.full_caption
         yield rf"\begin{{{kind}}}[{'!tp' if wide else '!htbp'}]"
         yield from [r"\addtocounter{figure}{-1}"] if i else []
         yield rf"\centering\includegraphics{{{file}}}"

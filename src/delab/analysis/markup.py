@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
@@ -55,6 +56,7 @@ def latex(text: str) -> str:
     return "".join(_LATEX.get(c) or _letter(c) for c in unicodedata.normalize("NFC", text))
 
 
+@cache
 def _letter(char: str) -> str:
     base, *accents = list(unicodedata.normalize("NFD", char))
     settable = base in _LATEX or (base.isascii() and base.isprintable())

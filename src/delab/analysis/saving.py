@@ -61,7 +61,7 @@ def save(
     """
     item = as_item(thing, caption, runs)
     write(name, item, Path(folder))
-    show(item, name=name)
+    display_item(item, name, None, Path(folder, f"{name}.png"))
 
 
 def show(
@@ -76,15 +76,20 @@ def show(
 
     It folds under its caption, or under `fold` if that is a text.
     """
+    if _shell():
+        display_item(as_item(thing, caption, runs), name, fold)
+
+
+def display_item(item: Item, name: str, fold: bool | str | None, saved: Path | None = None) -> None:
+    """As `show`. `saved` is the PNG file of a figure that has just been written."""
     if not _shell():
         return
     from IPython.display import Image, display
 
-    item = as_item(thing, caption, runs)
     title = name and f"{name.replace('_', ' ').capitalize()}."
     head = title and f"**{markdown(title)}** "
     if isinstance(item, Plot):  # a light preview: the figure itself lies beside the notebook
-        image, long = item.png(dpi=110), item.figure.get_figheight() > TALL
+        image, long = item.preview(saved), item.figure.get_figheight() > TALL
         body = f"![{title}](data:image/png;base64,{b64encode(image).decode()})\n"
     else:
         body, long = item._repr_markdown_(), sum(len(block.rows) for block in item.blocks) > LONG

@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,15 +59,20 @@ def named(runs: pd.DataFrame) -> pd.DataFrame:
     defaults = {"experiment": "", "kind": "", "label": runs["algorithm"], "feasible": True}
     runs = runs.assign(**{name: value for name, value in defaults.items() if name not in runs})
     runs = runs.reset_index(drop=True)
-    label = pd.Series(map(_with_options, runs["label"], runs["algorithm"]))
+    label = pd.Series(_by_row(_with_options, runs["label"], runs["algorithm"]))
     label = label.mask(_given(runs), runs["label"])
     shared = runs["algorithm"].groupby([runs["experiment"], label]).transform("nunique") > 1
     dims = runs.groupby(["suite", "function"])["dim"].nunique()
     scalable = runs["suite"].isin(dims[dims > 1].index.get_level_values("suite"))
     return runs.assign(
-        benchmark=list(map(benchmark_name, runs["suite"], runs["dim"], scalable)),
+        benchmark=_by_row(benchmark_name, runs["suite"], runs["dim"], scalable),
         label=label.mask(shared, label + " (" + runs["algorithm"] + ")"),
     )
+
+
+def _by_row(function: Callable[..., str], *columns: pd.Series) -> list[str]:
+    """Many runs share their values, and a Series is slow to iterate."""
+    return list(map(cache(function), *(column.tolist() for column in columns)))
 
 
 def _given(runs: pd.DataFrame) -> pd.Series:
@@ -141,7 +147,7 @@ def prepare(
     """The chosen runs, `named`, with `reduced` completed and `full_budget`; and their scales."""
     tidy = named(tidy)
     tidy = tidy.assign(
-        diagnostics=[json.loads(d) if isinstance(d, str) else d for d in tidy["diagnostics"]]
+        diagnostics=[json.loads(d) if type(d) is str else d for d in tidy["diagnostics"].tolist()]
     )
     chosen = _choose(tidy, functions, dimensions, runs)
     known, parts, scales = tidy.attrs.pop("scales", {}), [], {}
@@ -210,6 +216,20 @@ def staleness(runs: pd.DataFrame | None) -> str:
     return STALE if runs is not None and "stale" in runs and runs["stale"].any() else ""
 
 
+class Caveats(NamedTuple):
+    """The sentences that every table and figure of some runs carries, by their column in a CSV."""
+
+    reduced: str
+    stale: str
+    caution: str
+
+    @classmethod
+    def of(cls, runs: pd.DataFrame | None) -> "Caveats":
+        return cls(reduction(runs), staleness(runs), " ".join(cautions(runs)))
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, self))
+
+
 def caveats(runs: pd.DataFrame | None) -> str:
-    """The sentences that every table and figure of these runs carries."""
-    return " ".join(filter(None, [reduction(runs), staleness(runs), *cautions(runs)]))
+    return str(Caveats.of(runs))

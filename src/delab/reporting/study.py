@@ -13,7 +13,15 @@ import pandas as pd
 
 from delab.analysis import manuscript, stats, tidy
 from delab.analysis.markup import file_name, markdown
-from delab.analysis.saving import Item, as_item, go_on_without_runs, left_out, say, show, write
+from delab.analysis.saving import (
+    Item,
+    as_item,
+    display_item,
+    go_on_without_runs,
+    left_out,
+    say,
+    write,
+)
 from delab.analysis.tables import Table, write_csv, write_json, write_text
 from delab.analysis.tidy import CELL, PART, PROBLEM, NoRuns, Protocol
 from delab.cautions import cautions
@@ -298,7 +306,7 @@ class Study:
         self.items[name] = item
         if self._writes:
             write(name, item, self.output)
-            show(item, name=name, fold=fold)
+            display_item(item, name, fold, self.output / f"{name}.png")
 
     def _told(self, prose: Prose) -> str:
         if not self.is_full:
@@ -318,7 +326,7 @@ class Study:
             return pd.DataFrame()
         tallies = published.beside_tallies(item.tallies, self._rows_of(name, "tallies"))
         tallies.insert(0, "table", name)
-        return tallies.assign(reduced=tidy.caveats(item.runs))
+        return tallies.assign(reduced=str(item.caveats))
 
 
 def _metrics(runs: pd.DataFrame) -> dict[str, Any]:

@@ -70,12 +70,14 @@ class Summary:
         item = saving.as_item(thing, caption, runs)
         if isinstance(item, Table):
             item = replace(item, label=f"summary:{name}")
-        saving.write(name, item, self.reports if name == "scorecard" else self.folder)
+        folder = self.reports if name == "scorecard" else self.folder
+        saving.write(name, item, folder)
         if name != "scorecard":
             self.items[name], self.captions[name] = item, item.full_caption
             write_text(self.folder / "summary.tex", manuscript.document("summary", self.items))
         if show and self.scorecard["runs"].any():
-            saving.show(item, name=name if name in self.captions else "", fold=fold)
+            title = name if name in self.captions else ""
+            saving.display_item(item, title, fold, folder / f"{name}.png")
 
     def finding(self, prose: Callable[[], str], place: Any = None) -> None:
         """A decorator: show what `prose` returns, if the runs are the papers' protocols."""

@@ -2,9 +2,11 @@
 
 import csv
 import io
+import json
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import NamedTuple
@@ -13,10 +15,10 @@ from delab.algorithms.methods import method_ids, prefixes, resolve
 from delab.algorithms.variant import Framework, Variant, is_built_in
 from delab.errors import DelabError
 from delab.files import write_atomically
-from delab.paths import PACKAGE
+from delab.paths import PACKAGE, cache_dir
 from delab.problems import SUITES, suite
 from delab.store.identity import stored_name
-from delab.syntax import Source, digest, parse
+from delab.syntax import digest, parse
 
 FILE = Path(__file__).with_name("versions.csv")
 FIRST = "1"
@@ -60,6 +62,24 @@ def package_sources() -> dict[str, str]:
         for file, path in files.items()
         if path.stem.isidentifier()  # not an editor's lock file
     }
+
+
+class _Module(NamedTuple):
+    digest: str
+    imports: list[str]
+
+
+@lru_cache(maxsize=512)
+def _parsed(text: str, package: str, parser: str) -> _Module:
+    """Kept on disk under a hash of all that decides it, since every command and worker needs it."""
+    name = digest(text, package, parser, sys.version)
+    with suppress(OSError, ValueError, TypeError):
+        return _Module(*json.loads((cache_dir() / "modules" / name).read_bytes()))
+    source = parse(text, package)
+    module = _Module(source.digest, sorted(source.imports))
+    with suppress(OSError):
+        write_atomically(cache_dir() / "modules" / name, json.dumps(module).encode())
+    return module
 
 
 def function_part(suite_name: str, function: int | str) -> str:
@@ -140,10 +160,9 @@ class Parts:
                 return home
         return self._home(name.rpartition(".")[0]) if "." in name else name
 
-    def _module(self, name: str) -> Source:
-        if name in self._texts:
-            return parse(self._texts[name], name.rpartition(".")[0])
-        return parse(self._texts[f"{name}.__init__"], name)
+    def _module(self, name: str) -> _Module:
+        name = name if name in self._texts else f"{name}.__init__"
+        return _parsed(self._texts[name], name.rpartition(".")[0], self._texts["delab.syntax"])
 
     def _imported(self, roots: Iterable[str]) -> set[str]:
         """The roots, and delab's modules that they import, directly or not."""

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -13,8 +14,7 @@ from delab.analysis.markup import file_name, markdown
 from delab.analysis.page import current, readable
 from delab.analysis.tables.blocks import Block, Cell
 from delab.analysis.tables.floats import floats
-from delab.analysis.tidy import caveats, reduction, staleness
-from delab.cautions import cautions
+from delab.analysis.tidy import Caveats
 from delab.studies.printing import Page
 
 # What a spreadsheet would compute: text, other than a number, that starts with a sign.
@@ -52,17 +52,20 @@ class Table:
         block = Block([str(column) for column in data.columns], rows, labels=labels)
         return cls(caption, [block], data, runs, notes)
 
+    @cached_property
+    def caveats(self) -> Caveats:
+        return Caveats.of(self.runs)
+
     @property
     def full_caption(self) -> str:
-        return readable(f"{self.caption} {caveats(self.runs)}".strip(), self.page)
+        return readable(f"{self.caption} {self.caveats}".strip(), self.page)
 
     def save(self, path: Path) -> None:
         if path.suffix == ".csv":
-            said = {"reduced": reduction(self.runs), "stale": staleness(self.runs)}
-            said["caution"] = " ".join(cautions(self.runs))
+            said = self.caveats._asdict()
             write_csv(self.data.assign(**{name: s for name, s in said.items() if s}), path)
         else:
-            table = replace(self, label=self.label or file_name(path.stem))
+            table = self if self.label else replace(self, label=file_name(path.stem))
             write_text(path, {".md": table.markdown, ".tex": table.latex}[path.suffix]())
 
     def markdown(self) -> str:
@@ -86,7 +89,7 @@ class Table:
 
     def latex(self) -> str:
         """Floats to \\input, laid out for its `page`. They need booktabs."""
-        continued = readable(f"Continued. {caveats(self.runs)}".strip(), self.page)
+        continued = readable(f"Continued. {self.caveats}".strip(), self.page)
         blocks, notes = self._readable()
         return floats(blocks, (self.full_caption, continued), notes, self.label, self.page)
 
