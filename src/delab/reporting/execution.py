@@ -137,7 +137,13 @@ def _kernel() -> dict[str, Any]:
             await asyncio.sleep(0.2)
             await super().shutdown_kernel(*args, **options)
 
-    return {"kernel_name": "python3", "kernel_manager_class": ThisPython}
+    # Figures are made of so many objects that frequent collections cost a twentieth of the time.
+    rarely = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)"
+    return {
+        "kernel_name": "python3",
+        "kernel_manager_class": ThisPython,
+        "extra_arguments": [rarely],
+    }
 
 
 def _write(notebook: Any, folder: Path, study: str) -> None:
