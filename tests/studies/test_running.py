@@ -117,6 +117,12 @@ def test_studies_share_runs_however_they_spell_them(lab):
     assert set(delab.load_runs("a").error) < set(delab.load_runs("b").error)
 
 
+def test_workers_begin_with_different_algorithms(lab):
+    lab.declare(methods=["jade", "cpi-jade", "jde", "cpi-jde", "sade"], functions=[1])
+    first_runs = [task.cell.algorithm for task in plan().tasks[:5]]
+    assert first_runs == ["jade", "jde", "sade", "cpi-jade", "cpi-jde"]
+
+
 def test_a_pilot_and_another_store_hold_the_same_runs(lab):
     lab("run --runs 1")
     assert "Computed 8 runs" in lab("run")

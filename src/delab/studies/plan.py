@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from delab.algorithms.methods import resolve
 from delab.store.cell import Cell
 from delab.store.index import RunIndex
 from delab.store.tidy import OFFER
@@ -67,6 +68,20 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
 
 
+def _first_of_each_algorithm(tasks: list[Task]) -> set[Any]:
+    """Keys of cells to begin with, so that workers compile different kernels side by side.
+
+    Neighbours in a study, such as jade and cpi-jade, would wait for each other's.
+    """
+    cells: dict[str, Cell] = {}
+    for task in tasks:
+        cells.setdefault(task.cell.method, task.cell)
+    keys: dict[type, Any] = {}
+    for cell in cells.values():
+        keys.setdefault(resolve(cell.job.method, cell.job.options).core, cell.key)
+    return set(keys.values())
+
+
 def find_backlog(project: Project, scope: Scope, cells: list[Cell], index: RunIndex) -> Backlog:
     """Study by study, and low run numbers first, so that an interrupted study is a pilot."""
     # A run that a figure of these studies will need in detail is computed so from the start.
@@ -93,7 +108,10 @@ def find_backlog(project: Project, scope: Scope, cells: list[Cell], index: RunIn
             count.seconds += seconds[key]
         counted[key] = max(counted[key], cell.runs)
     missing = {task.cell.key for task in backlog.tasks}
-    backlog.tasks.sort(key=lambda task: (studies.index(task.cell.study), task.run))
+    leading = _first_of_each_algorithm(backlog.tasks)
+    backlog.tasks.sort(
+        key=lambda t: (studies.index(t.cell.study), t.run, t.cell.key not in leading)
+    )
     untimed = index.untimed(cell for cell in cells if cell.key in missing).values()
     backlog.untimed = list({cell.key: cell for cell in untimed}.values())
     return backlog
