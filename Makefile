@@ -4,6 +4,12 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 PYTHON ?= $(firstword $(wildcard $(BIN)/python) python3)
 ENV := .venv/.installed
 
+# The pipeline imports a fifth of what is installed, so `repro` leaves the bytecode to Python, which
+# must then be allowed to keep it.
+BYTECODE := --compile-bytecode
+repro: BYTECODE :=
+repro smoke: export PYTHONDONTWRITEBYTECODE :=
+
 .PHONY: repro site check test smoke lint bench lock lowest
 
 repro: $(ENV) ## compute what is missing, replay a sample, and rebuild the reports
@@ -34,6 +40,7 @@ bench: $(ENV) ## about 20 minutes; keep the machine idle
 	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/campaign.py --stored
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/waiting.py --first --study --starter
 
 lock: $(ENV) ## after a change to the dependencies in pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --extra pipeline --extra cluster --extra site --extra dev \
@@ -56,6 +63,6 @@ $(ENV): requirements.lock pyproject.toml
 	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip >/dev/null 2>&1 \
 		|| uv pip install --quiet --python .venv pip
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock uv
-	$(BIN)/uv pip install --quiet --python .venv --compile-bytecode -r requirements.lock -e . \
+	$(BIN)/uv pip install --quiet --python .venv $(BYTECODE) -r requirements.lock -e . \
 		|| $(BIN)/python -m pip install --quiet -r requirements.lock -e .
 	touch $@

@@ -3,10 +3,10 @@
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 JOBS = min(os.cpu_count() or 1, 4)  # a large study takes over a gigabyte
-FIRST = ["data", "run", "verify", "collect"]
+FIRST = ["data", "run", "collect"]
 REPRO = ["dvc", "--wait-for-lock", "repro", "--single-item"]
 
 
@@ -23,11 +23,16 @@ def main() -> None:
     stages = subprocess.check_output(["dvc", "stage", "list", "--name-only"], text=True).split()
     studies = [stage for stage in stages if stage.startswith("notebook@")]
     with ThreadPoolExecutor(JOBS) as pool:
-        codes = pool.map(reproduce, studies)
-        if failed := [study for study, code in zip(studies, codes, strict=True) if code]:
-            sys.exit(f"Failed: {', '.join(failed)}. The cause is printed above.")
-    made = {*FIRST, *studies}
-    subprocess.run([*REPRO, *(stage for stage in stages if stage not in made)], check=True)
+        reports = {study: pool.submit(reproduce, study) for study in studies}
+        # No report reads the replay, which so can use the cores that the summary leaves idle.
+        last = {"verify": pool.submit(reproduce, "verify")}
+        wait(reports.values())
+        if not any(code.result() for code in reports.values()):
+            last["summary"] = pool.submit(reproduce, "summary")
+    if failed := [stage for stage, code in (reports | last).items() if code.result()]:
+        sys.exit(f"Failed: {', '.join(failed)}. The cause is printed above.")
+    if others := [stage for stage in stages if stage not in {*FIRST, *reports, *last}]:
+        subprocess.run([*REPRO, *others], check=True)
 
 
 if __name__ == "__main__":
