@@ -1,7 +1,5 @@
-"""Start-up time, and how `delab run` scales with workers, runs and budget. Needs idle cores."""
+"""How `delab run` scales with workers, runs and budget. Needs idle cores."""
 
-import argparse
-import os
 import sys
 import tempfile
 import time
@@ -11,13 +9,6 @@ from subprocess import DEVNULL
 
 import psutil
 
-from delab.git import unpack
-from delab.paths import PACKAGE
-
-FIRST_RESULT = """
-import delab
-delab.minimize(delab.problem("cec2014", 30, dim=30), method="cpi-jade", max_evals=10_000, seed=1)
-"""
 STUDY = """
 seed: 1
 max_hours: 1
@@ -62,33 +53,7 @@ def study(workers, runs, max_evals):
     return seconds
 
 
-def first_results(source):
-    """Seconds to a result in a new process, with an empty kernel cache and then a filled one."""
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"DELAB_CACHE_DIR": cache, "PYTHONPATH": str(source)}
-        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-        command = [sys.executable, "-c", FIRST_RESULT]
-        cold, *warm = (watched(command, env=environment, stderr=DEVNULL)[0] for _ in range(4))
-    return cold, min(warm)
-
-
-def start_up(baseline):
-    with tempfile.TemporaryDirectory() as folder:
-        old = unpack(Path.cwd(), baseline, Path(folder))[1]
-        then, now, now_again, then_again = map(first_results, [old, *[PACKAGE.parent] * 2, old])
-    for k, state in enumerate(["an empty", "a filled"]):
-        before, after = min(then[k], then_again[k]), min(now[k], now_again[k])
-        print(
-            f"First result with {state} kernel cache: {after:.1f} s; "
-            f"{before:.1f} s on {baseline}, {before / after:.2f} times as long",
-            flush=True,
-        )
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--baseline", default="b9d7f01", metavar="COMMIT", help="the last release")
-    start_up(parser.parse_args().baseline)
     study(1, 1, 1_000)  # fills the usual kernel cache
     base = study(1, 8, 100_000)
     more_budget = study(1, 8, 1_000_000)
