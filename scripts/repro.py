@@ -10,10 +10,10 @@ FIRST = ["data", "run", "collect"]
 REPRO = ["dvc", "--wait-for-lock", "repro", "--single-item"]
 
 
-def reproduce(stage: str) -> int:
+def reproduce(stage: str, *prefix: str) -> int:
     """Print the output in one piece, so that two studies' lines do not mix."""
     merged = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    done = subprocess.run([*REPRO, stage], text=True, check=False, **merged)
+    done = subprocess.run([*prefix, *REPRO, stage], text=True, check=False, **merged)
     print(done.stdout, flush=True)
     return done.returncode
 
@@ -24,8 +24,8 @@ def main() -> None:
     studies = [stage for stage in stages if stage.startswith("notebook@")]
     with ThreadPoolExecutor(JOBS) as pool:
         reports = {study: pool.submit(reproduce, study) for study in studies}
-        # No report reads the replay, which so can use the cores that the summary leaves idle.
-        last = {"verify": pool.submit(reproduce, "verify")}
+        # No report reads the replay, so it takes only the time that the summary leaves idle.
+        last = {"verify": pool.submit(reproduce, "verify", "nice")}
         wait(reports.values())
         if not any(code.result() for code in reports.values()):
             last["summary"] = pool.submit(reproduce, "summary")
