@@ -20,6 +20,7 @@ def wheel(monkeypatch, tmp_path):
     with zipfile.ZipFile(file, "w") as files:
         files.writestr("opfunu/cec_based/data_2014/M_1_D10.txt", "1 2\n3 4\n")
         files.writestr("opfunu/cec_based/data_2014/M_1_D20.txt", "not needed")
+        files.writestr("opfunu/cec_based/data_2022/M_1_D20.txt", "5\n")
         info = "opfunu-1.0.4.dist-info"
         files.writestr(f"{info}/METADATA", "Metadata-Version: 2.1\nName: opfunu\nVersion: 1.0.4\n")
         files.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nTag: py3-none-any\n")
@@ -81,6 +82,14 @@ def test_a_truncated_cache_is_rebuilt(wheel):
     whole = archive.read_bytes()
     archive.write_bytes(whole[:100])
     assert data.fetch(wheel).read_bytes() == whole
+
+
+def test_a_cache_from_before_cec2022_serves_offline_and_updates_itself(wheel, monkeypatch):
+    archive = data.fetch(wheel)
+    np.savez(archive, **{"2014/M_1_D10": data.load(2014, "M_1_D10")})
+    assert is_loaded()
+    monkeypatch.setenv("DELAB_CEC_WHEEL", str(wheel))
+    assert data.load(2022, "M_1_D20") == 5 and is_loaded()
 
 
 def test_a_damaged_cache_is_reported(wheel):

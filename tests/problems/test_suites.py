@@ -1,4 +1,4 @@
-"""The four synthetic suites. Run this file as a script to write recorded.csv anew."""
+"""The five synthetic suites. Run this file as a script to write recorded.csv anew."""
 
 import csv
 import os
@@ -16,7 +16,7 @@ ORACLE = Path(__file__).resolve().parents[3] / "shared" / "oracle"
 RECORDED = Path(__file__).with_name("recorded.csv")
 FUNCTIONS = [
     (name, function)
-    for name in ("cec2005", "cec2013", "cec2014", "cec2017")
+    for name in ("cec2005", "cec2013", "cec2014", "cec2017", "cec2022")
     for function in suite(name).functions
 ]
 every_function = pytest.mark.parametrize(("name", "function"), FUNCTIONS)

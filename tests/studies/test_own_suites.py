@@ -53,6 +53,28 @@ def test_a_true_duplicate_is_refused(own):
     assert "b/bowl is registered twice for D = 2" in own("plan", code=1)
 
 
+@pytest.mark.parametrize("name", ["cec2022", "cec-2022"])
+def test_a_suite_of_the_users_keeps_a_name_that_we_took_later(lab, name):
+    lab.plugin.write_text(OWN.replace('"b", "bowl"', f'"{name}", 1'))
+    lab.declare(methods=["fixed"], suites=[name], functions=None, dims=[2], max_evals=None, runs=1)
+    lab("run")
+    (run,) = delab.load_runs("s").itertuples()
+    assert (run.max_evals, len(run.trace), int(run.error)) == (20_000, 15, 2)
+    assert delab.problem("CEC 2022", 1, 3).f_opt == 0
+
+
+def test_cec2022_has_its_own_budgets_and_checkpoints(lab):
+    keys = {"methods": ["jade"], "suites": ["cec2022"], "functions": [1], "max_evals": None}
+    lab.declare(**keys, dims=[10, 20], runs=1, detail=True)
+    lab("run")
+    lab.declare(**keys, dims=[10, 20], runs=1)
+    small, large = delab.load_runs("s").itertuples()
+    assert (small.nfev, large.nfev) == (200_000, 1_000_000)
+    assert list(small.trace_evals[:9]) == [1, 200, 316, 502, 796, 1261, 2000, 3169, 4000]
+    assert list(large.trace_evals[:9]) == [1, 125, 227, 414, 754, 1373, 2500, 4551, 8286]
+    assert {15085, 27464, 50000, 91028, 165722, 301708, 549280} < set(large.trace_evals)
+
+
 def test_bbob_through_ioh(lab):
     ioh = pytest.importorskip("ioh")
     example = (ROOT / "examples/bbob.py").read_text()

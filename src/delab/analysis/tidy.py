@@ -18,7 +18,7 @@ PROBLEM = ["benchmark", "function"]
 CELL = [*PROBLEM, "algorithm"]
 PART = ["experiment", "benchmark"]  # runs of one scale, which one generic item shows
 Scales = dict[tuple[str, str], Scale]  # by part
-SUITE_SIZES = {"cec2005": 25, "cec2013": 28, "cec2014": 30, "cec2017": 30}
+SUITE_SIZES = {"cec2005": 25, "cec2013": 28, "cec2014": 30, "cec2017": 30, "cec2022": 12}
 STALE = "Stale runs: the code that made them has changed since."
 
 

@@ -10,14 +10,13 @@ def listing(args: Namespace) -> None:
 
         load_plugins(plugin_files(args.root, read_params(args.params).plugins))
     if args.what == "problems":
-        from delab.plugins.problems import dims_of
         from delab.problems import suite, suite_names
 
         for family in map(suite, suite_names()):
             dims = ", ".join(map(str, family.dims))
             print(f"{family.name} (D = {dims})" if dims else family.name)
             for function in family.functions:
-                own = "" if dims else f", D = {', '.join(map(str, dims_of(family, function)))}"
+                own = "" if dims else f", D = {', '.join(map(str, family.dims_of(function)))}"
                 print(f"  {function!s:<22}{family.kind(function)}{own}")
         return
     from delab.algorithms.methods import method_ids, prefixes, resolve

@@ -9,7 +9,6 @@ import numpy as np
 from delab.arrays import Floats
 from delab.cautions import ZERO
 from delab.errors import DelabError
-from delab.plugins.problems import dims_of
 from delab.problems import Suite
 
 # The competitions' checkpoints in thousandths of the budget, by their number.
@@ -60,7 +59,7 @@ class Options:
 
     @cached_property
     def dims(self) -> set[int]:
-        return {dim for function in self.suite.functions for dim in dims_of(self.suite, function)}
+        return {dim for function in self.suite.functions for dim in self.suite.dims_of(function)}
 
     @cached_property
     def functions(self) -> dict[str, int | str]:

@@ -248,7 +248,7 @@ def _row(problem: _Problem, number: int, run: Run, budget: int, bias: str | None
     if problem.f_opt is not None:
         trace = trace - (problem.f_opt if bias == "included" else 0)
         # A user's f_opt may be a best-known value, which a run can beat.
-        beaten = problem.suite not in problems.SUITES and (bias or run.stated.exported)
+        beaten = (bias or run.stated.exported) and not problems.is_built_in_suite(problem.suite)
         if trace[-1] < -ROUNDING and not beaten:
             hint = "'included' if these are function values" if bias != "included" else "'removed'"
             raise DelabError(

@@ -17,7 +17,7 @@ from delab.algorithms.variant import Variant
 from delab.execution.replaying import Replayer
 from delab.execution.runner import stamp_of
 from delab.paths import shipped
-from delab.problems import suite
+from delab.problems import is_built_in_suite, suite
 from delab.store.cell import Cell
 from delab.store.folder import Store
 from delab.store.identity import anonymous, identity, stacked_methods
@@ -152,8 +152,9 @@ def _probes(project: Project, lacking: set[Hashable]) -> Iterator[Replay]:
         return Replay(Cell(identity(method, dim), job, 1, stamp, algorithm=name))
 
     for part, (name, function) in project.parts.functions.items():
-        for dim in suite(name).dims or [suite(name).dim_of(function)] if part in lacking else []:
-            yield probe(_PLAIN, name, function, dim, 1_000)
+        if part in lacking and is_built_in_suite(name):
+            for dim in suite(name).dims_of(function):
+                yield probe(_PLAIN, name, function, dim, 1_000)
     wanted = {each for part, each in project.parts.classes.items() if part in lacking}
     for method in stacked_methods() if wanted else ():
         if wanted & set(method.parts):

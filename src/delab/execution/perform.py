@@ -9,8 +9,8 @@ import numpy as np
 from delab.algorithms.loop import solve
 from delab.algorithms.method import Method
 from delab.arrays import Floats
-from delab.problems import SUITES, problem
-from delab.store.job import TARGETS, Job, Result, checkpoints
+from delab.problems import is_built_in_suite, problem
+from delab.store.job import TARGETS, Job, Result, checkpoints, official_checkpoints
 
 _problem = cache(problem)  # not for a user's own, which may be loaded anew
 
@@ -33,9 +33,11 @@ def _as_json(diagnostics: dict[str, Floats]) -> str:
 
 
 def perform(method: Method, job: Job) -> Result:
-    benchmark = (_problem if job.suite in SUITES else problem)(job.suite, job.function, job.dim)
+    find = _problem if is_built_in_suite(job.suite) else problem
+    benchmark = find(job.suite, job.function, job.dim)
     search_seed, noise_seed = seeds(job)
-    trace_evals = checkpoints(job.max_evals, job.detail)
+    official = official_checkpoints(job.suite, job.dim, job.max_evals)
+    trace_evals = np.union1d(checkpoints(job.max_evals, job.detail), official)
     result = solve(
         method.build(job.dim),
         benchmark.objective(noise_seed),

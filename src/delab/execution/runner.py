@@ -59,8 +59,8 @@ def check_hours(seconds: float, allowed: float, remedy: str) -> None:
 
 def fetch_data(cells: Iterable[Cell]) -> None:
     """Once, here, so that a failed download is one message and not one for each run."""
-    if any(suite(cell.job.suite).dims for cell in cells):
-        fetch()
+    if names := [name for name in {cell.job.suite for cell in cells} if suite(name).dims]:
+        fetch(year=int(max(names).removeprefix("cec")))
 
 
 def check_starts(project: Project, cells: Iterable[Cell]) -> None:

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 from types import CodeType, FrameType, ModuleType
 from typing import Any, TypeVar
@@ -14,7 +13,7 @@ import numpy as np
 
 from delab.arrays import Floats
 from delab.errors import DelabError
-from delab.problems import FURTHER_SUITES
+from delab.problems import FURTHER_SUITES, RESERVED
 from delab.problems.base import Definition, Suite
 from delab.problems.box import checked_box
 from delab.problems.reals import as_floats
@@ -64,24 +63,9 @@ class OwnSuite(Suite):
 
     sizes: Mapping[Any, list[int]] = field(default_factory=dict, repr=False)
 
-    def dim_of(self, function: int | str, dim: int | None = None) -> int:
+    def dims_of(self, function: int | str) -> tuple[int, ...]:
         self._check(function)
-        valid = self.sizes[function]
-        if dim is None and len(valid) == 1:
-            return valid[0]
-        if not isinstance(dim, Integral) or dim not in valid:
-            raise DelabError(
-                f"{self.name} function {function!r} needs dim = "
-                f"{' or '.join(map(str, valid))}, not {dim!r}"
-            )
-        return int(dim)
-
-
-def dims_of(family: Suite, function: int | str) -> list[int]:
-    """Those in which a function of any suite exists."""
-    if isinstance(family, OwnSuite):
-        return family.sizes[function]
-    return list(family.dims) or [family.dim_of(function)]
+        return tuple(self.sizes[function])
 
 
 Key = tuple[str, int | str, int]  # suite, function and dimension
@@ -101,7 +85,7 @@ def register_problem(
     for text in (suite, spelled):
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,63}", text):
             raise DelabError(f"{text!r} cannot be a name: use up to 64 of a-z, 0-9, _ and -")
-    if re.fullmatch(r"cec20(05|11|13|14|17)", suite):
+    if suite in RESERVED:
         raise DelabError(f"the suite {suite} is built in; give yours another name")
     if f_opt is not None and not np.isfinite(f_opt):
         raise DelabError(f"f_opt of {name} must be a finite number or None, not {f_opt}")

@@ -37,6 +37,9 @@ class Suite:
     define: Callable[[Any, int], Definition] = field(repr=False)  # (function, dim)
     dims: tuple[int, ...] = ()
     own_dims: Mapping[Any, int] = field(default_factory=dict, repr=False)  # instead of `dims`
+    budgets: Mapping[int, int] = field(default_factory=dict, repr=False)  # if not 10,000 D
+    # Of (dim, max_evals): where its competition records the error, if not at round percentages.
+    checkpoints: Callable[[int, int], list[int]] | None = field(default=None, repr=False)
 
     @property
     def module(self) -> str:
@@ -52,10 +55,18 @@ class Suite:
         self._check(function)
         return self.kinds[function]
 
+    def budget(self, dim: int) -> int:
+        """The evaluations that its protocol gives a run."""
+        return self.budgets.get(dim, 10_000 * dim)
+
+    def dims_of(self, function: int | str) -> tuple[int, ...]:
+        """The dimensions in which the function exists."""
+        self._check(function)
+        return self.dims or (self.own_dims[function],)
+
     def dim_of(self, function: int | str, dim: int | None = None) -> int:
         """The function's dimension: `dim` if it is valid, by default the only one there is."""
-        self._check(function)
-        valid = self.dims or (self.own_dims[function],)
+        valid = self.dims_of(function)
         if dim is None and len(valid) == 1:
             return valid[0]
         if not isinstance(dim, Integral) or dim not in valid:

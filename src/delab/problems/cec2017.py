@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from delab.arrays import Floats, Ints
-from delab.compiled.lanes import Lanes, Vector
 from delab.problems import functions as f
 from delab.problems.base import Definition, Suite, numbered
 from delab.problems.composition import Blend, Form
@@ -31,8 +30,9 @@ from delab.problems.forms import (
     Hybrid,
     Simple,
     define,
+    schaffer_f7_term,
 )
-from delab.problems.formula import Formula, reduction
+from delab.problems.formula import Formula
 from delab.problems.transforms import flip
 
 
@@ -46,20 +46,6 @@ def _lunacek_term(block: Formula, y: Formula, o: Floats) -> Formula:
     """Quirk: the signs come from the start of o, wherever the block lies."""
     t = flip(0.2 * block, o)
     return f.lunacek(t, t)
-
-
-@reduction
-def _unless_invalid(value: Vector, unread: Vector) -> Lanes:
-    """The value as it is, or NaN if a coordinate that it ignores is not finite."""
-    result = value[0]
-    for z in unread:
-        result += 0.0 * z
-    return result
-
-
-def _schaffer_f7_term(block: Formula, y: Formula, o: Floats) -> Formula:
-    """Quirk: it reads the start of y and not its own block."""
-    return _unless_invalid(f.schaffer_f7(y[: block.size]), block)
 
 
 # fmt: off
@@ -77,13 +63,13 @@ _FORMS: dict[int, Form] = {
     11: Hybrid([Simple(f.zakharov), ROSENBROCK, RASTRIGIN], [2, 4, 4]),
     12: Hybrid([ELLIPTIC, SCHWEFEL, CIGAR], [3, 3, 4]),
     13: Hybrid([CIGAR, ROSENBROCK, _lunacek_term], [3, 3, 4]),
-    14: Hybrid([ELLIPTIC, ACKLEY, _schaffer_f7_term, RASTRIGIN], [2, 2, 2, 4]),
+    14: Hybrid([ELLIPTIC, ACKLEY, schaffer_f7_term, RASTRIGIN], [2, 2, 2, 4]),
     15: Hybrid([CIGAR, HGBAT, RASTRIGIN, ROSENBROCK], [2, 2, 3, 3]),
     16: Hybrid([SCHAFFER_F6, HGBAT, ROSENBROCK, SCHWEFEL], [2, 2, 3, 3]),
     17: Hybrid([KATSUURA, ACKLEY, GRIEWANK_ROSENBROCK, SCHWEFEL, RASTRIGIN], [1, 2, 2, 2, 3]),
     18: Hybrid([ELLIPTIC, ACKLEY, RASTRIGIN, HGBAT, DISCUS], [2, 2, 2, 2, 2]),
     19: Hybrid([CIGAR, RASTRIGIN, GRIEWANK_ROSENBROCK, WEIERSTRASS, SCHAFFER_F6], [2, 2, 2, 2, 2]),
-    20: Hybrid([HGBAT, KATSUURA, ACKLEY, RASTRIGIN, SCHWEFEL, _schaffer_f7_term],
+    20: Hybrid([HGBAT, KATSUURA, ACKLEY, RASTRIGIN, SCHWEFEL, schaffer_f7_term],
                [1, 1, 2, 2, 2, 2]),
 }
 _TABLE: dict[int, Form | Blend] = {

@@ -30,7 +30,7 @@ def _squared_distances(out: Vector, x: Vector, centres: Floats) -> None:
 
 @transform
 def blend_weights(out: Vector, distances: Vector, decay: Floats) -> None:
-    """The weights of CEC2013, CEC2014 and CEC2017, of the squared distances and 1/(2Dσ²)."""
+    """The weights of CEC2013 and later suites, of the squared distances and 1/(2Dσ²)."""
     for k, d in enumerate(distances):
         out[k] = where(d == 0.0, 1e99, exp(-decay[k] * d) / sqrt(d))
 
@@ -48,35 +48,40 @@ def mix_weights(out: Vector, distances: Vector, decay: Floats) -> None:
 
 
 @reduction
-def _weighted_mean(values: Vector, weights: Vector) -> Lanes:
-    """Of values[k] + 100 k. Far outside the bounds all weights underflow, and count as equal."""
+def _weighted_mean(values: Vector, weights: Vector, biases: Floats) -> Lanes:
+    """Of values + biases. Far outside the bounds all weights underflow, and count as equal."""
     total, mean = weights[0], 0.0
     for k in range(1, len(weights)):
         total += weights[k]
     for k in range(len(values)):
-        mean += where(total == 0.0, 1 / len(values), weights[k] / total) * (values[k] + 100.0 * k)
+        mean += where(total == 0.0, 1 / len(values), weights[k] / total) * (values[k] + biases[k])
     return mean
 
 
 def compose(
-    x: Formula, values: Formula, weights: Callable[..., Formula], centres: Any, sigma: Any
-) -> Formula:
+    x: Formula, values: Formula, weights: Callable[..., Formula], centres: Any, sigma: Any,
+    biases: Sequence[float] = (),
+) -> Formula:  # fmt: skip
+    """The components' biases are by default 0, 100, 200, ..."""
     distances = _squared_distances(x, np.ravel(centres), size=values.size)
-    return _weighted_mean(values, weights(distances, 1 / (2 * x.size * np.square(sigma))))
+    shares = weights(distances, 1 / (2 * x.size * np.square(sigma)))
+    return _weighted_mean(values, shares, np.array(biases or 100 * np.arange(values.size), float))
 
 
 @dataclass(frozen=True)
 class Blend:
-    """A composition of CEC2013, CEC2014 or CEC2017, with widths σ and multipliers λ."""
+    """A composition of CEC2013 or a later suite, with widths σ and multipliers λ."""
 
     forms: Sequence[Form]
     sigma: Sequence[float]
     lam: Sequence[float]
+    biases: Sequence[float] = ()
 
     def __call__(self, x: Formula, site: Callable[[int], Site]) -> Formula:
         sites = [site(k) for k in range(len(self.forms))]
         values = stack(form(x - s[0], *s) for form, s in zip(self.forms, sites, strict=True))
-        return compose(x, self.lam * values, blend_weights, [s[0] for s in sites], self.sigma)
+        centres = [s[0] for s in sites]
+        return compose(x, self.lam * values, blend_weights, centres, self.sigma, self.biases)
 
 
 def place(entry: Form | Blend, site: Callable[[int], Site], bias: float) -> Definition:

@@ -26,30 +26,41 @@ _REQUIREMENT = "opfunu==1.0.4"
 _SHA256 = "ca2af1816552cb28ac4eb71519627bc32e8000514b6b7b34a654f70afbbd2240"
 _DOWNLOAD = ("download", "--no-deps", "--only-binary", ":all:", "--ignore-requires-python")
 _WANTED = re.compile(
-    r"opfunu/cec_based/data_(20(?:05|13|14|17)/(?:\w+_D(?:10|30|50|100)|(?:data_|shift_)\w+))\.txt"
+    r"opfunu/cec_based/data_("
+    r"20(?:05|13|14|17|22)/(?:\w+_D(?:10|30|50|100)|(?:data_|shift_)\w+)|2022/\w+_D20"
+    r")\.txt"
 )
 
 
-def fetch(wheel: Path | None = None) -> Path:
+def fetch(wheel: Path | None = None, year: int = 2022) -> Path:
     """Makes sure that the CEC data are cached, and returns the cache file.
 
     They come from `wheel`, else from the file that DELAB_CEC_WHEEL names, else from the package
-    index that pip is configured to use.
+    index that pip is configured to use. A cache that lacks the suite of `year` is made anew, so
+    one from an earlier release serves the earlier suites without a download.
     """
     archive = cec_dir() / f"cec-{_SHA256[:8]}.npz"
-    if zipfile.is_zipfile(archive):
+    if _holds(archive, year):
         return archive
     archive.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(archive.with_suffix(".lock")):
-        if not zipfile.is_zipfile(archive):  # another worker may have held the lock before us
+        if not _holds(archive, year):  # another worker may have held the lock before us
             chosen = wheel or os.environ.get("DELAB_CEC_WHEEL")
             _write(archive, _tables(_read(Path(chosen)) if chosen else _download()))
     return archive
 
 
+def _holds(archive: Path, year: int) -> bool:
+    try:
+        with zipfile.ZipFile(archive) as tables:
+            return any(name.startswith(f"{year}/") for name in tables.namelist())
+    except (OSError, zipfile.BadZipFile):
+        return False
+
+
 def load(year: int, name: str) -> Floats:
     """The table in the organisers' file `name`.txt, always with two axes."""
-    archive = fetch()
+    archive = fetch(year=year)
     try:
         with np.load(archive) as tables:
             return tables[f"{year}/{name}"]

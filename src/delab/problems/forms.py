@@ -1,4 +1,4 @@
-"""How CEC2014 and CEC2017 make their functions out of the base functions.
+"""How CEC2014, CEC2017 and CEC2022 make their functions out of the base functions.
 
 Each form takes d = x - o, the centre o, a matrix M and a permutation S.
 """
@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from delab.arrays import Floats, Ints
+from delab.compiled.lanes import Lanes, Vector
 from delab.problems import functions as f
 from delab.problems.base import Definition
 from delab.problems.composition import Blend, Form, place
 from delab.problems.data import load
-from delab.problems.formula import Formula, stack
+from delab.problems.formula import Formula, reduction, stack
 
 # One term of a hybrid function, of its block, the whole shuffled vector y, and o.
 Term = Callable[[Formula, Formula, Floats], Formula]
@@ -65,6 +66,20 @@ ROSENBROCK = Simple(f.rosenbrock, 0.02048, 1)
 SCHAFFER_F6 = Simple(f.schaffer_f6)
 SCHWEFEL = Simple(f.schwefel, 10)
 WEIERSTRASS = Simple(f.weierstrass, 0.005)
+
+
+@reduction
+def _unless_invalid(value: Vector, unread: Vector) -> Lanes:
+    """The value as it is, or NaN if a coordinate that it ignores is not finite."""
+    result = value[0]
+    for z in unread:
+        result += 0.0 * z
+    return result
+
+
+def schaffer_f7_term(block: Formula, y: Formula, o: Floats) -> Formula:
+    """Quirk: it reads the start of y and not its own block."""
+    return _unless_invalid(f.schaffer_f7(y[: block.size]), block)
 
 
 def define(year: int, entry: Form | Blend, function: int, dim: int) -> Definition:

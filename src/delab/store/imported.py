@@ -17,7 +17,7 @@ from filelock import FileLock
 
 from delab.errors import DelabError
 from delab.files import write_atomically
-from delab.problems import SUITES, problem
+from delab.problems import is_built_in_suite, problem
 from delab.store import folder
 from delab.store.cell import Cell
 from delab.store.job import TARGETS
@@ -103,7 +103,7 @@ class Imported:
                 label=label or (old["label"][-1].as_py() if len(old) else self.name),
             )
             optima = self._optima if len(old) else {}
-            if suite not in SUITES:
+            if not is_built_in_suite(suite):
                 for function, dim in set(zip(runs["function"], runs["dim"], strict=True)):
                     optima[f"{suite}/{function}/{dim}"] = _f_opt(suite, function, dim)
             table = pa.concat_tables([kept, pa.Table.from_pandas(runs, SCHEMA)])

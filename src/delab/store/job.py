@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from delab.arrays import Ints
+from delab.problems import built_in_suite, is_built_in_suite
 
 TARGETS = tuple(float(f"1e{exponent}") for exponent in range(3, -10, -1))
 
@@ -45,3 +46,9 @@ class Result(TypedDict):
 def checkpoints(max_evals: int, detail: bool) -> Ints:
     thousandths = np.array(_DENSE if detail else _SHORT, dtype=np.int64)
     return np.unique(np.maximum(1, thousandths * max_evals // 1000))
+
+
+def official_checkpoints(suite: str, dim: int, max_evals: int) -> Ints:
+    """Those that a trace holds as well, because the suite's competition asks for them."""
+    rule = built_in_suite(suite).checkpoints if is_built_in_suite(suite) else None
+    return np.array(rule(dim, max_evals) if rule else [], dtype=np.int64)

@@ -16,7 +16,7 @@ from delab.algorithms.variant import Framework, Variant, is_built_in
 from delab.errors import DelabError
 from delab.files import write_atomically
 from delab.paths import PACKAGE, cache_dir
-from delab.problems import SUITES, suite
+from delab.problems import SUITES, built_in_suite
 from delab.store.identity import stored_name
 from delab.syntax import digest, parse
 
@@ -105,7 +105,7 @@ class Parts:
 
     @cached_property
     def functions(self) -> dict[str, tuple[str, int | str]]:
-        return {function_part(s, f): (s, f) for s in SUITES for f in suite(s).functions}
+        return {function_part(s, f): (s, f) for s in SUITES for f in built_in_suite(s).functions}
 
     @property
     def names(self) -> list[str]:

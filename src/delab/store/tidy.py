@@ -17,7 +17,7 @@ from delab.files import remove_drafts, write_atomically
 from delab.scale import Scale
 from delab.store.cell import Cell
 from delab.store.index import RunIndex
-from delab.store.job import TARGETS, checkpoints
+from delab.store.job import TARGETS, checkpoints, official_checkpoints
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,6 +75,10 @@ def _traces(runs: pa.Table, detail: Any) -> dict[str, Any]:
     keep = detail[owner]
     for budget in np.unique(budgets):
         keep |= (budgets[owner] == budget) & np.isin(evals, checkpoints(int(budget), False))
+    for each in runs.group_by(["suite", "dim", "max_evals"]).aggregate([]).to_pylist():
+        if len(official := official_checkpoints(**each)):
+            alike = np.all([runs[name].to_numpy() == value for name, value in each.items()], axis=0)
+            keep |= alike[owner] & np.isin(evals, official)
     ends = np.cumsum(np.bincount(owner[keep], minlength=len(runs)))
     trace = pc.list_flatten(runs["trace"]).to_numpy()[keep]
     trace[ends - 1] = runs["error"].to_numpy()

@@ -12,7 +12,7 @@ from delab.algorithms.variant import Framework, Variant, is_built_in
 from delab.plugins.fingerprint import data_of, delab_names, fingerprint, packages, sources_of
 from delab.plugins.loading import Plugins
 from delab.plugins.problems import registered
-from delab.problems import SUITES
+from delab.problems import is_built_in_suite
 from delab.store.job import Job
 from delab.store.parts import GENERATION, LOOP, PLUGINS, Parts, function_part
 
@@ -80,7 +80,7 @@ class Behaviour:
         return self._side(tuple(names), tuple(part.__module__ for part in own))
 
     def of_problem(self, job: Job) -> tuple[Versions, set[Path]]:
-        if job.suite in SUITES:
+        if is_built_in_suite(job.suite):
             return self._side((function_part(job.suite, job.function),), ())
         module = registered()[job.suite, job.function, job.dim].module
         return self._side((), (module.__name__ if module else "",))

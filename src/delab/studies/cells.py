@@ -11,7 +11,6 @@ from delab.algorithms.methods import Method, resolve, split_id
 from delab.algorithms.variant import is_built_in
 from delab.errors import DelabError
 from delab.plugins.loading import explain
-from delab.plugins.problems import dims_of
 from delab.problems import suite, suite_names
 from delab.scale import Scale
 from delab.store.cell import Cell
@@ -149,7 +148,7 @@ def _problems(experiment: Experiment, limit: Limit) -> list[tuple[str, int | str
             raise DelabError(f"'dims' is missing; {name} has {list(family.dims)}")
         found = []
         for function in functions:
-            known = dims_of(family, function)
+            known = family.dims_of(function)
             # Beside a suite that needs `dims`, a problem that has only one dimension keeps it.
             free = len(known) > 1 or len(experiment.suites) == 1
             with under("dims"):
@@ -205,8 +204,9 @@ def expand(
     for (suite_name, function, dim), column in product(problems, columns):
         family, method = suite(suite_name), column.method
         with under("max_evals"):
-            max_evals = round(experiment.max_evals.at(dim) * limit.budget)
-        if (key := (column.algorithm, dim)) not in described:
+            budget = experiment.max_evals.at(dim) if experiment.max_evals else family.budget(dim)
+        max_evals = round(budget * limit.budget)
+        if (key := (column.algorithm, dim, max_evals)) not in described:
             described[key] = _described(method, dim, max_evals)
         counts = {
             "runs": (runs, all_runs),

@@ -39,9 +39,6 @@ class Budget(NamedTuple):
         return whole(self.evals * dim, 1, MAX_EVALS) if self.per_dim else self.evals
 
 
-CEC_BUDGET = Budget(10_000, per_dim=True)
-
-
 @dataclass(frozen=True)
 class Experiment:
     methods: tuple[str, ...]
@@ -51,7 +48,7 @@ class Experiment:
     grid: dict[str, tuple[Any, ...]] = field(default_factory=dict)
     functions: tuple[int | str, ...] = ()
     dims: tuple[int, ...] = ()
-    max_evals: Budget = CEC_BUDGET
+    max_evals: Budget | None = None  # by default the suite's
     runs: int | None = None
     start: tuple[float, float] | None = None
     detail: bool = False
