@@ -309,6 +309,71 @@ class JSO(LSHADE):
             self.p = 0.25 * (1 - 0.5 * self.run.t)
 
 
+class CnEpSin(LSHADE):
+    LP, repair_trials = 20, True
+
+    def start(self, pop):
+        super().start(pop)
+        self.M_q, self.rates, self.g, self.G = [0.5] * self.H, [], 0, 0
+        size = spent = self.np
+        while spent < self.run.budget:
+            self.G, spent = self.G + 1, spent + size
+            size = half_up(self.np + (self.final - self.np) * spent / self.run.budget)
+
+    def plan(self, pop):
+        self.pop, self.g, self.q = pop, self.g + 1, []
+        if self.run.t > 0.5:
+            return super().plan(pop)
+        if self.g <= self.LP:
+            self.scheme = 1 if self.draw.rng.random() < 0.5 else 2
+        else:
+            won, lost = np.sum(self.rates[-self.LP :], axis=0).T
+            first, second = won / (won + lost)
+            self.scheme = 1 if first > second else 2
+        trials, g, G = [], self.g, self.G
+        for each in pop:
+            h = self.draw.below(self.H)
+            CR = 0 if self.M[h][1] < 0 else clip(self.draw.normal(self.M[h][1], 0.1))
+            self.q.append(q := self.draw.positive_cauchy(self.M_q[h]))
+            if self.scheme == 1:
+                F = 0.5 * (1 + math.sin(2 * math.pi * 0.5 * g + math.pi) * (G - g) / G)
+            else:
+                F = 0.5 * (1 + math.sin(2 * math.pi * q * g) * g / G)
+            trials.append(Trial(each, F, CR, F_best=F))
+        return trials
+
+    def cross(self, trials, v):
+        if self.draw.rng.random() >= 0.4:
+            return super().cross(trials, v)
+        best = ranked(self.pop)[0].x
+        near = sorted(points(self.pop), key=lambda x: math.dist(x, best))[: half_up(len(v) / 2)]
+        u = super().cross(trials, v, eigenvectors(np.cov(np.transpose(near))))
+        return self.confine(trials, u) if self.repair_trials else u
+
+    def learn(self, pop, trials):
+        self.archive += [self.run.beaten[id(each)] for each in pop if id(each) in self.run.beaten]
+        self.cut(len(pop))
+        F, CR, gains = np.transpose([(trial.F, trial.CR, trial.gain) for trial in trials])
+        if self.q:
+            counts = np.count_nonzero(gains), np.count_nonzero(gains == 0)
+            self.rates.append([counts if scheme == self.scheme else (1, 1) for scheme in (1, 2)])
+        if gains.any():
+            marked = self.M[self.k][1] < 0 or not CR[gains > 0].any()
+            self.M[self.k] = lehmer(F, gains), -1 if marked else lehmer(CR, gains)
+            self.M_q[self.k] = lehmer(self.q, gains) if self.q else None
+            self.k = (self.k + 1) % self.H
+        pop[:] = pop if (size := self.size()) >= len(pop) else ranked(pop)[:size]
+        self.cut(len(pop))
+
+    def size(self):
+        return half_up(self.np + (self.final - self.np) * self.run.t)
+
+    def cut(self, size):
+        while len(self.archive) > half_up(1.4 * size):
+            self.archive[self.draw.below(len(self.archive))] = self.archive[-1]
+            self.archive.pop()
+
+
 class SaDE(Algorithm):
     repair, LP = "redraw", 50
 
@@ -576,7 +641,7 @@ class Run:
     """Its `batches` are the points that it evaluates."""
 
     def __init__(self, objective, D, NP, budget, seed, *parts):
-        self.draw = Draws(seed)
+        self.draw, self.budget = Draws(seed), budget
         self.batches = [x := self.draw.rng.uniform(LOW, HIGH, (NP, D))]
         pop = [Individual(*each) for each in zip(x, objective(x), strict=True)]
         host, *ideas = (make(self, pop) for make in parts)

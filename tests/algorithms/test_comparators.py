@@ -9,6 +9,7 @@ from delab.problems import problem
 
 OTHERS = ["clpso", "cma-es", "gl-25", "dcma-ea", "l-srtde"]
 VARIANTS = ["sansde", "saepsde", "rank-jde", "sinde", "aepd-jade", "de-vns", "l-shade", "jso"]
+VARIANTS += ["lshade-cnepsin"]
 ALL = OTHERS + VARIANTS
 
 
@@ -105,3 +106,13 @@ def test_evaluations_to_solve_cec2013_f1(method, published, tolerance):
         for seed in range(10)
     ]  # fmt: skip
     assert np.mean(counts) == pytest.approx(published, rel=tolerance)
+
+
+def test_the_published_f4_of_cnepsin_comes_from_outside_the_bounds():
+    """Its authors' 51 runs at 30-D end between 34.8 and 50.1."""
+    f4 = problem("cec2017", 4, 30)
+    ours, theirs = (
+        solve(resolve(method).build(30), f4.objective(), f4.bounds, max_evals=300_000, seed=1)
+        for method in ("lshade-cnepsin", "lshade-cnepsin[repair_trials=false]")
+    )
+    assert abs(ours.x).max() <= 100 < abs(theirs.x).max() and theirs.fun < 55 < ours.fun

@@ -5,6 +5,7 @@ from functools import partial as given
 import numpy as np
 import pytest
 
+from delab.algorithms.comparators.cnepsin import generations
 from delab.algorithms.loop import solve
 from delab.algorithms.methods import resolve
 
@@ -23,6 +24,11 @@ CASES = {
     "l-shade": [plain.LSHADE],
     "l-shade[final_np=20]": [given(plain.LSHADE, final=20)],
     "jso": [plain.JSO],
+    # With fewer individuals the neighbours' covariance is singular, and its basis arbitrary.
+    "lshade-cnepsin[final_np=30,lp=4]": [given(plain.CnEpSin, final=30, LP=4)],
+    "lshade-cnepsin[final_np=30,repair_trials=false]": [
+        given(plain.CnEpSin, final=30, repair_trials=False)
+    ],
     "sade[lp=6]": [given(plain.SaDE, LP=6)],
     "code": [plain.CoDE],
     "epsde": [plain.EPSDE],
@@ -67,3 +73,8 @@ def test_a_run_follows_the_equations(method):
     assert len(seen) == len(expected) > 10
     for generation, (ours, theirs) in enumerate(zip(seen, expected, strict=True)):
         assert ours == pytest.approx(theirs[: len(ours)], abs=1e-7), generation
+
+
+def test_cnepsin_counts_the_generations_that_its_authors_program_lists():
+    counts = [generations(18 * dim, 4, 10_000 * dim) for dim in (10, 30, 50, 100)]
+    assert counts == [2163, 2745, 3022, 3401]

@@ -8,6 +8,7 @@ from typing import NamedTuple, get_args
 from delab.algorithms.comparators.aepd_jade import AEPDJADE
 from delab.algorithms.comparators.clpso import CLPSO
 from delab.algorithms.comparators.cma_es import CMAES
+from delab.algorithms.comparators.cnepsin import LSHADEcnEpSin
 from delab.algorithms.comparators.dcma_ea import DCMAEA
 from delab.algorithms.comparators.de_vns import DEVNS
 from delab.algorithms.comparators.gl25 import GL25
@@ -110,6 +111,7 @@ _add("CLPSO", CLPSO)
 _add("CMA-ES", CMAES)
 _add("GL-25", GL25)
 _add("L-SRTDE", LSRTDE, order="sequential")
+_add("LSHADE-cnEpSin", LSHADEcnEpSin)
 _add("rank-jDE", RankJDE)
 _add("SaNSDE", SaNSDE)
 _add("AEPD-JADE", AEPDJADE, reconstruction=True)
@@ -118,4 +120,6 @@ _add("DE-VNS", DEVNS, reconstruction=True)
 _add("SaEPSDE", SaEPSDE, reconstruction=True)
 _add("sinDE", SinDE, reconstruction=True)
 
-BUILT_IN = frozenset(METHODS)
+BUILT_IN = dict(METHODS)
+# These came after a release, so a user's method or imported runs may have the id, and then keep it.
+LATER = frozenset({"lshade-cnepsin"})

@@ -82,7 +82,7 @@ def _members(text: str) -> tuple[Method, ...]:
                 f"{name} cannot be a member, as it has a framework. Put a prefix on the whole "
                 "ensemble, as in co-edev"
             )
-        if is_built_in(member.core) and name not in BUILT_IN:  # no run would record its options
+        if is_built_in(member.core) and member is not BUILT_IN.get(name):  # no run has its options
             raise DelabError(f"to be a member, {name} needs a class of its own: write a subclass")
         if name in members:
             raise DelabError(f"members={text} names {name} twice")

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
-from delab.algorithms.catalogue import BUILT_IN, METHODS, PREFIXES, Affix
+from delab.algorithms.catalogue import BUILT_IN, LATER, METHODS, PREFIXES, Affix
 from delab.algorithms.loop import Optimizer
 from delab.algorithms.method import CHECKS, Method
 from delab.algorithms.methods import resolve
@@ -27,7 +27,7 @@ from delab.plugins.repeatability import check_repeatable
 Part = TypeVar("Part", bound=Callable[..., Any])
 
 _OWNERS: dict[str, tuple[ModuleType | None, type]] = {}  # who registered each id or prefix
-_BUILT_IN = BUILT_IN.union(PREFIXES)
+_BUILT_IN = {*BUILT_IN, *PREFIXES} - LATER
 _STEPS = {*checked_variant.STEPS, *checked_steps.STEPS, *checked_framework.STEPS}
 
 

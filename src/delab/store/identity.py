@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
-from delab.algorithms.catalogue import PREFIXES, SUFFIXES
+from delab.algorithms.catalogue import BUILT_IN, PREFIXES, SUFFIXES
 from delab.algorithms.method import Method
 from delab.algorithms.methods import method_ids, prefixes, resolve, split_id
 from delab.algorithms.options import Value
@@ -25,14 +25,14 @@ _STORED_NAMES = {
     "cm-jade": "CauchyMutation", "acm-jade": "AdvancedCauchyMutation",
     "cojade": "CovarianceLearning", "jade/eig": "EigenvectorCrossover", "l-srtde": "LSRTDE",
     "jso+cov": "PhasedCovariance", "jso+cpi": "PhasedCPI", "jso+ep": "PhasedPath",
-    "jso+acm": "PhasedCauchy", "bi-jade": "BimodalParameters",
+    "jso+acm": "PhasedCauchy", "bi-jade": "BimodalParameters", "lshade-cnepsin": "LSHADEcnEpSin",
 }
 # fmt: on
 
 
 @cache
 def stored_names() -> dict[type, str]:
-    methods = {name: resolve(method) for method, name in _STORED_NAMES.items()}
+    methods = {name: BUILT_IN.get(key) or resolve(key) for key, name in _STORED_NAMES.items()}
     names = {(m.core, *m.frameworks)[-1]: name for name, m in methods.items()}
     return names | {resolve("cobide").core: "BimodalDE"}
 

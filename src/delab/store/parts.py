@@ -11,6 +11,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import NamedTuple
 
+from delab.algorithms.catalogue import BUILT_IN
 from delab.algorithms.methods import method_ids, prefixes, resolve
 from delab.algorithms.variant import Framework, Variant, is_built_in
 from delab.errors import DelabError
@@ -96,7 +97,7 @@ class Parts:
 
     @cached_property
     def classes(self) -> dict[str, type]:
-        methods = list(map(resolve, method_ids()))
+        methods = [*BUILT_IN.values(), *map(resolve, method_ids())]
         methods += [resolve(f"{prefix}de/rand/1/bin") for prefix in prefixes()]
         found = {part for method in methods for part in (method.core, *method.frameworks)}
         return {

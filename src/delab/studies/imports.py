@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from delab.algorithms.catalogue import BUILT_IN, LATER, METHODS
 from delab.algorithms.methods import resolve, split_id
 from delab.errors import DelabError
 from delab.store.imported import Imported
@@ -10,6 +11,9 @@ from delab.studies.reading import folded
 
 
 def is_method(name: str) -> bool:
+    """Whether a method has this id, and does not leave it to imported runs."""
+    if name in LATER:
+        return METHODS[name] is not BUILT_IN[name]
     try:
         return bool(resolve(name))
     except ValueError:
