@@ -101,15 +101,20 @@ def _cec(runs: pd.DataFrame) -> Files:
     for first, cell in _cells(runs, "function", "dim"):
         shares = THOUSANDTHS[11 if first.suite == "cec2013" else 14]
         at = np.maximum(1, shares * first.max_evals // 1000)
+        if checkpoints := suite(first.suite).checkpoints:
+            at = np.array(checkpoints(first.dim, first.max_evals))
         if not all(np.isin(at, evals).all() for evals in cell["trace_evals"]):
             at = at[-1:]  # imported runs with other checkpoints
         traces = zip(cell["trace_evals"], cell["trace"], strict=True)
         errors = np.array(
             [trace[np.searchsorted(evals, at, "right") - 1] for evals, trace in traces]
         )
+        counts = []
+        if checkpoints and len(at) > 1:  # 2022 adds the evaluations, and writes 1e-8 once solved
+            counts = [cell["evals_to_1e-08"].fillna(cell["nfev"]).astype(int).tolist()]
         if first.kind != "real-world":
-            errors[(errors >= -ROUNDING) & (errors < ZERO)] = 0
-        text = "".join(" ".join(map(repr, row)) + "\n" for row in errors.T.tolist())
+            errors[(errors >= -ROUNDING) & (errors < ZERO)] = ZERO if counts else 0
+        text = "".join(" ".join(map(repr, row)) + "\n" for row in errors.T.tolist() + counts)
         yield f"{first.folder}/{first.slug}_{first.problem.lstrip('F')}_{first.dim}.txt", text
         names = first.slug + "_{function}_{dim}"
         note = {"suite": first.suite, "max_evals": int(first.max_evals), "names": names}

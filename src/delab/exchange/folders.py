@@ -146,9 +146,8 @@ def _read(group: _Group, above: Stated, options: Options, found: Found) -> list[
             block = read_block(sheet)
             members.append(Member(str(sheet), with_titles(stated, block.titles), block))
     if members:
-        runs += runs_of(
-            members, "runs-in-columns" if members[0].stated.exported else options.layout
-        )
+        layout = "runs-in-columns" if members[0].stated.exported else options.layout
+        runs += runs_of(members, layout, options.suite)
     kept = []
     for run in runs:
         dim, budget = run.stated.dim or above.dim, run.stated.budget or above.budget

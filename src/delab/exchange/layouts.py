@@ -1,6 +1,6 @@
 """How the runs lie in the blocks of numbers of a set, which has one for each function or run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from delab.cautions import ZERO
 from delab.errors import DelabError
 from delab.exchange.blocks import Axis, Block
 from delab.exchange.records import (
+    OFFICIAL,
     THOUSANDTHS,
     NoResults,
     Run,
@@ -19,6 +20,7 @@ from delab.exchange.records import (
     rises,
     shares,
 )
+from delab.problems import Suite
 
 FINALS = "final-errors"
 
@@ -36,38 +38,49 @@ class Records(NamedTuple):
     evals: Floats | None = None
     thousandths: Floats | None = None
     generations: bool = False
+    official: bool = False  # at the suite's own checkpoints
+    counts: Floats | None = None  # the evaluations at which each run ended
 
 
-def _counted(errors: Floats) -> Records | None:
-    """2024: 1,000 errors, then the evaluations that the run took to the target, or else all."""
+def _of_2024(errors: Floats, counts: Floats, suite: Suite) -> Records | None:
+    budgets = np.unique(counts[errors[:, -1] > ZERO])
+    if len(budgets) > 1:
+        return None
+    evals = THOUSANDTHS[1000] * budgets[0] // 1000 if len(budgets) else None
+    return Records(errors, evals, THOUSANDTHS[1000])
+
+
+def _of_2022(errors: Floats, counts: Floats, suite: Suite) -> Records | None:
+    return Records(errors, official=True, counts=counts) if suite.checkpoints else None
+
+
+# By their number of errors, the competitions whose last record is a count: the evaluations that
+# the run took to the target, or else all.
+_COUNTED = {1000: _of_2024, OFFICIAL: _of_2022}
+
+
+def _ends_in_counts(errors: Floats) -> bool:
     last = errors[:, -1]
-    if np.all((last >= 1) & (last == last.round()) & (last != errors[:, -2])):
-        budgets = np.unique(last[errors[:, -2] > ZERO])
-        if len(budgets) <= 1:
-            evals = THOUSANDTHS[1000] * budgets[0] // 1000 if len(budgets) else None
-            return Records(errors[:, :-1], evals, THOUSANDTHS[1000])
-    return None
+    return bool(np.all((last >= 1) & (last == last.round()) & (last != errors[:, -2])))
 
 
-# The competitions whose records are not all errors, by the number of records.
-_SPECIAL: dict[int, Callable[[Floats], Records | None]] = {1001: _counted}
-
-
-def _records(errors: Floats, axis: Axis) -> Records:
+def _records(errors: Floats, axis: Axis, suite: Suite) -> Records:
     count, labels = errors.shape[1], axis.labels
     if axis.meaning == "generation":
         return Records(errors, generations=True)
-    if count in _SPECIAL and (special := _SPECIAL[count](errors)):
+    read = count - 1 in _COUNTED and _ends_in_counts(errors) and _COUNTED[count - 1]
+    if read and (special := read(errors[:, :-1], errors[:, -1], suite)):
         return special
+    official = count == OFFICIAL and suite.checkpoints is not None
     if labels is None or np.any(np.diff(labels) <= 0):
-        return Records(errors, thousandths=THOUSANDTHS.get(count))
+        return Records(errors, thousandths=THOUSANDTHS.get(count), official=official)
     counted = axis.meaning == "evaluations" and labels[-1] > count and not np.any(labels % 1)
     if counted or labels[-1] > max(100, 10 * count):
         return Records(errors, labels)
-    return Records(errors, thousandths=shares(labels))
+    return Records(errors, thousandths=shares(labels), official=official and shares(labels) is None)
 
 
-def _readings(block: Block) -> Iterator[tuple[str, Records]]:
+def _readings(block: Block, suite: Suite) -> Iterator[tuple[str, Records]]:
     """Those that the shape and the labels allow."""
     matrix, rows, columns = block.numbers, block.rows, block.columns
     for name, view, runs, records in [
@@ -75,19 +88,22 @@ def _readings(block: Block) -> Iterator[tuple[str, Records]]:
         ("runs-in-rows", matrix, rows, columns),
     ]:
         if runs.meaning in ("", "run") and records.meaning != "run":
-            yield FINALS if view.shape[1] == 1 else name, _records(view, records)
+            yield FINALS if view.shape[1] == 1 else name, _records(view, records, suite)
     cut = len(matrix) if min(matrix.shape) > 1 else 14
     if cut < matrix.size and matrix.size % cut == 0 and cut in THOUSANDTHS:
         yield (
             "run-after-run",
-            _records(matrix.reshape(-1, cut), rows if cut == len(matrix) else Axis()),
+            _records(matrix.reshape(-1, cut), rows if cut == len(matrix) else Axis(), suite),
         )
 
 
 def _fault(records: Records) -> str:
     """Why these are no runs, unless the user says so."""
     errors = records.errors
-    if records.evals is None and records.thousandths is None and not records.generations:
+    if records.counts is not None and min(records.counts) > OFFICIAL + 1 and len(errors) > 1:
+        return ""  # the counts leave no doubt, though some entrants' errors rise
+    placed = records.evals is not None or records.thousandths is not None or records.official
+    if not placed and not records.generations:
         return f"no competition has {errors.shape[1]:,} checkpoints, and no label gives them"
     for run, at in np.argwhere(rises(errors))[:1]:
         before, after = errors[run, at : at + 2]
@@ -151,7 +167,7 @@ def _check_runs(members: list[Member], layout: str, chosen: list[Records]) -> No
         check_sample([each.errors[:, -1] for each in chosen], source, FINALS)
 
 
-def _one_run(member: Member, layout: str | None) -> tuple[str, Records]:
+def _one_run(member: Member, layout: str | None, suite: Suite) -> tuple[str, Records]:
     """Of a file whose name gives the number of its run."""
     block = member.block
     if min(block.numbers.shape) > 1:
@@ -160,7 +176,7 @@ def _one_run(member: Member, layout: str | None) -> tuple[str, Records]:
             "with the option columns, or what the name means with the option names"
         )
     down = len(block.numbers) > 1
-    records = _records(block.numbers.reshape(1, -1), block.rows if down else block.columns)
+    records = _records(block.numbers.reshape(1, -1), block.rows if down else block.columns, suite)
     name = "runs-in-columns" if down else "runs-in-rows"
     if not layout and rises(records.errors).any():
         fault = _fault(records._replace(generations=True))
@@ -170,15 +186,15 @@ def _one_run(member: Member, layout: str | None) -> tuple[str, Records]:
     return name, records
 
 
-def runs_of(members: list[Member], layout: str | None) -> list[Run]:
+def runs_of(members: list[Member], layout: str | None, suite: Suite) -> list[Run]:
     for member in members:
         if np.isnan(member.block.numbers).any():
             row, column = np.argwhere(np.isnan(member.block.numbers))[0] + 1
             raise DelabError(f"{member.source} has NaN for an error in row {row}, column {column}")
     if members[0].stated.run is not None:
-        chosen = [_one_run(member, layout) for member in members]
+        chosen = [_one_run(member, layout, suite) for member in members]
     else:
-        readings = [dict(_readings(member.block)) for member in members]
+        readings = [dict(_readings(member.block, suite)) for member in members]
         name = layout or _inferred(members, readings)
         chosen = []
         for member, reading in zip(members, readings, strict=True):
@@ -193,5 +209,7 @@ def runs_of(members: list[Member], layout: str | None) -> list[Run]:
     runs = []
     for (source, stated, block), (name, records) in zip(members, chosen, strict=True):
         stated = replace(stated, values=block.values, generations=records.generations)
-        runs += [Run(source, name, stated, trace, *records[1:3]) for trace in records.errors]
+        for n, trace in enumerate(records.errors):
+            count = None if records.counts is None else int(records.counts[n])
+            runs.append(Run(source, name, stated, trace, *records[1:3], records.official, count))
     return runs

@@ -19,6 +19,7 @@ THOUSANDTHS = {
     1001: np.arange(1001),
     1: np.array([1000]),
 }
+OFFICIAL = 16  # the number of CEC2022's checkpoints, which depend on the dimension
 LAYOUTS = {
     "runs-in-columns": "a run in each column",
     "runs-in-rows": "a run in each row",
@@ -92,7 +93,14 @@ class Run:
     trace: Floats
     evals: Floats | None = None  # of the trace, if they are stated
     thousandths: Floats | None = None  # or its shares of the budget
+    official: bool = False  # or neither, as it has the suite's own checkpoints
+    count: int | None = None  # what follows its errors: the evaluations at which it ended
     feasible: bool | None = None
+
+    @property
+    def end(self) -> int | None:
+        """The count, unless it is the number of a row, as some entrants of 2022 wrote it."""
+        return self.count if self.count and self.count > OFFICIAL + 1 else None
 
 
 def rises(errors: Floats) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from delab import problems
+from delab.arrays import Floats
 from delab.cautions import ROUNDING, ZERO
 from delab.errors import DelabError
 from delab.exchange.folders import Found, find_runs
@@ -71,13 +72,14 @@ def read_results(
     """The runs in a text file, an Excel workbook or a MATLAB file, or in a folder of them.
 
     There is a row for each run, with `suite`, `function` ("F10"), `dim`, `max_evals`, `run`, the
-    final `error`, and `trace` at `trace_evals`. Errors below 1e-8 become 0.
+    final `error`, and `trace` at `trace_evals`. Errors below 1e-8 become 0. On CEC2022
+    there are also `nfev` and `evals_to_1e-08`, from the files' count of evaluations.
 
     What the files state is used, and what they leave open raises a DelabError that names the
     keyword which settles it:
 
     - `numbering` is "official", or "without-f2" if CEC2017's F3 is called 2.
-    - `max_evals` is by default what the files state, or else 10,000 D.
+    - `max_evals` is by default what the files state, or else the suite's.
     - `bias` is "removed" for errors, or "included" for function values.
     - `algorithm` chooses one of a table's algorithms, and `sheet` a sheet or a MATLAB variable.
     - `layout` says how the numbers lie, such as "runs-in-columns" or "functions-in-rows".
@@ -103,7 +105,7 @@ def read(path: str | Path, suite: str, dim: int | None, **keywords: Any) -> Read
             for dim in {problem.dim for problem in cells}
         }
         rows = [
-            _row(problem, number, run, budgets[problem.dim][0], options.bias)
+            _row(problem, number, run, budgets[problem.dim][0], options)
             for problem, runs in cells.items()
             for number, run in enumerate(runs, 1)
         ]
@@ -198,8 +200,14 @@ def _budget(runs: list[Run], dim: int, options: Options) -> tuple[int, str]:
             f"the budgets differ: {low:,} and {high:,} evaluations, by {one} and {other}"
         )
     counted = [(int(run.evals[-1]), run) for run in runs if run.evals is not None]
+    ends = {run.end for run in runs if run.end and run.trace[-1] > ZERO}
+    usual = options.suite.budget(dim)
+    # Unsolved runs show the budget only if they end together, since some programs give up early.
+    together = ends and max(ends) <= min(ends) * _OVERSHOOT
+    if together or stated or any((run.end or 0) > usual for run in runs):
+        counted += [(run.end, run) for run in runs if run.end]
     last, longest = max(counted, key=lambda each: each[0], default=(0, runs[0]))
-    usual = 10_000 * dim
+    named = "10,000 D" if usual == 10_000 * dim else f"{usual:,}"
     # Runs that stop at the optimum, each in its own time, do not show the budget.
     solved = all(abs(run.trace[-1]) <= ZERO for _, run in counted)
     shown = counted and (
@@ -212,13 +220,13 @@ def _budget(runs: list[Run], dim: int, options: Options) -> tuple[int, str]:
         budget = usual if usual / _OVERSHOOT <= last <= usual * _OVERSHOOT else last
         source = f"as the longest run ends at {last:,}"
     else:
-        budget, source = usual, "assumed to be 10,000 D, as the files state none"
+        budget, source = usual, f"assumed to be {named}, as the files state none"
         for run in runs:
             number = run.stated.large_number
             if run.stated.generations or number not in (None, usual):
                 says = "counts generations" if run.stated.generations else f"states {number:,}"
                 raise DelabError(
-                    f"{run.source} {says}, so the budget may not be 10,000 D; "
+                    f"{run.source} {says}, so the budget may not be {named}; "
                     "give it with the option max_evals"
                 )
     if not 1 <= budget <= 1e9:
@@ -233,8 +241,10 @@ def _budget(runs: list[Run], dim: int, options: Options) -> tuple[int, str]:
     return budget, source
 
 
-def _row(problem: _Problem, number: int, run: Run, budget: int, bias: str | None) -> dict[str, Any]:
-    trace, evals = run.trace, run.evals
+def _row(problem: _Problem, number: int, run: Run, budget: int, options: Options) -> dict[str, Any]:
+    trace, evals, bias, checkpoints = run.trace, run.evals, options.bias, options.suite.checkpoints
+    if run.official and checkpoints:
+        evals = np.array(checkpoints(problem.dim, budget))
     if evals is None and run.thousandths is not None:
         evals = run.thousandths * budget // 1000
     if evals is None:  # only the last record has a known place
@@ -254,7 +264,8 @@ def _row(problem: _Problem, number: int, run: Run, budget: int, bias: str | None
             raise DelabError(
                 f"{which} has the negative error {trace[-1]:g}; give the option bias as {hint}"
             )
-        trace = np.where((trace < ZERO) & (trace >= -ROUNDING), 0.0, trace)
+        solved = trace <= ZERO if checkpoints else trace < ZERO  # 2022 has it written as 1e-8
+        trace = np.where(solved & (trace >= -ROUNDING), 0.0, trace)
     if not np.isfinite(trace[-1]):
         raise DelabError(f"{which} ends at {trace[-1]}")
     return {
@@ -266,4 +277,16 @@ def _row(problem: _Problem, number: int, run: Run, budget: int, bias: str | None
         "error": trace[-1],
         "trace_evals": np.maximum(1, evals).astype(np.int64),
         "trace": trace,
+        **(_ending(run, evals, trace, budget) if checkpoints else {}),
     }
+
+
+def _ending(run: Run, evals: Floats, trace: Floats, budget: int) -> dict[str, float]:
+    """When a run ended, by which the competition of 2022 ranks equal errors."""
+    end = run.end or budget
+    if run.evals is not None and len(run.evals) == 1:  # a table with a row for each run
+        end = int(run.evals[0])
+    if trace[-1] == 0 and end >= budget:  # no count, or the budget in its place
+        end = int(evals[np.argmax(trace == 0)])
+    end = min(end, budget)
+    return {"nfev": end, "evals_to_1e-08": end if trace[-1] == 0 else np.nan}

@@ -23,10 +23,18 @@ def _remarks(reading: Reading) -> Iterator[str]:
     runs, suite = reading.found.runs, reading.runs["suite"].iloc[0]
     if rising := sum(rises(run.trace).any() for run in runs):
         yield f"The error rises within {rising:,} runs; the last record is the final error."
-    if any(len(run.trace) > 1 and run.evals is None and run.thousandths is None for run in runs):
+    unplaced = (run for run in runs if run.evals is None and run.thousandths is None)
+    if any(len(run.trace) > 1 and not run.official for run in unplaced):
         yield "The evaluations of the records are unknown, so only the final errors are kept."
     budget = reading.runs["max_evals"].min()
     ends = [run.evals[-1] for run in runs if run.evals is not None and run.trace[-1] > ZERO]
+    ends += [run.end for run in runs if run.end and run.trace[-1] > ZERO]
+    early = (run for run in runs if run.official and run.trace[-2] <= ZERO)
+    if untimed := sum((run.end or budget) >= budget for run in early):
+        yield (
+            f"Row 17 does not say when {untimed:,} runs were solved, so they count as solved at "
+            "their first checkpoint of 1e-8 or less."
+        )
     if short := sum(end < 0.99 * budget for end in ends):
         yield f"{short:,} unsolved runs end before the budget, the first at {min(ends):,.0f}."
     years = {year for run in runs for year in re.findall(r"(?i)cec\W?(20\d\d)", run.source)}

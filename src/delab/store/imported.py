@@ -83,6 +83,9 @@ class Imported:
             [evals[np.argmax(trace < target)] for target in TARGETS if trace[-1] < target]
             for evals, trace in zip(runs["trace_evals"], runs["trace"], strict=True)
         ]
+        for each, end in zip(hits, runs.get("evals_to_1e-08", ()), strict=False):
+            if end > 0:  # the files count it, so it is better known than from the checkpoints
+                each[:] = [min(hit, end) for hit in each[:-2]] + [end, max(each[-1], end)]
         self.file.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(self.file.with_name(".lock")):
             for draft in self.file.parent.glob(".*.tmp"):  # of an import that was killed
@@ -98,7 +101,7 @@ class Imported:
             runs = runs.assign(
                 function=runs["function"].str.replace(r"^F(?=\d+$)", "", regex=True),
                 feasible=runs.get("feasible", True),
-                nfev=runs["max_evals"],
+                nfev=runs.get("nfev", runs["max_evals"]),
                 hits=hits,
                 label=label or (old["label"][-1].as_py() if len(old) else self.name),
             )
