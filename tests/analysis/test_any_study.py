@@ -36,7 +36,11 @@ def test_what_a_referee_asks_for(synthetic, notebook):
     ("change", "tables", "figures"),
     [
         ({"methods": ["jade"]}, ["", "_success"], ["_convergence", "_success"]),
-        ({"functions": [3]}, ["", "_ranks", "_effects", "_success"], ["_convergence", "_success"]),
+        (
+            {"functions": [3]},
+            ["", "_ranks", "_score_2017", "_effects", "_success"],
+            ["_convergence", "_success"],
+        ),
         ({"suites": ["cec2011"], "functions": ["T01", "T02"]}, TABLES, FIGURES),
     ],
 )
@@ -45,6 +49,19 @@ def test_small_studies_get_what_makes_sense(synthetic, notebook, change, tables,
     place = "a_cec2011" if "suites" in change else "a_cec2017_30d"
     wanted = [f"table_{place}{n}" for n in tables] + [f"figure_{place}{n}" for n in figures]
     assert sorted(names) == sorted(wanted)
+
+
+def test_each_suite_gets_the_ranking_of_its_competition(synthetic, notebook):
+    experiments = {"a": PLAIN | {"suites": ["cec2022"], "dims": [10, 20]}}
+    experiments |= {"b": PLAIN | {"detail": True}, "c": PLAIN | {"suites": ["cec2014"]}}
+    made = notebook(synthetic("mine", experiments, runs=2, error=ordered)).run_all()
+    scores = {name: item.data["score"] for name, item in made.items.items() if "score" in name}
+    assert list(scores) == [
+        "table_a_cec2022_10d_20d_score_2022",
+        "table_b_cec2017_30d_score_2017",
+        "table_b_cec2017_30d_score_2026",
+    ]
+    assert all(list(score.index) == ["mine", "jade", "jde"] for score in scores.values())
 
 
 @pytest.mark.parametrize("bare", [["mine"], ["jade", "jde", "mine"]])

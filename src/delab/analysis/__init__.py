@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from delab import places
 from delab.analysis import plots, stats, tables
 from delab.analysis.page import in_words
+from delab.analysis.ranking import ranking_table
 from delab.analysis.saving import save, say, show
 from delab.analysis.success import success_curves, success_table
 from delab.analysis.tidy import NoRuns, Protocol, at_option, labelled_by_options
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "NoRuns", "Notebook", "Protocol", "Study", "Summary", "at_option", "in_words",
-    "labelled_by_options", "places", "plots", "published", "save", "say", "show", "stats",
-    "success_curves", "success_table", "tables",
+    "labelled_by_options", "places", "plots", "published", "ranking_table", "save", "say", "show",
+    "stats", "success_curves", "success_table", "tables",
 ]  # fmt: skip
 
 # Modules of earlier releases, such as delab.analysis.report, are forwards that live together.

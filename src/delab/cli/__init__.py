@@ -8,7 +8,7 @@ from importlib import import_module
 from delab.cli.parser import make_parser
 from delab.errors import DelabError
 
-_ROOTLESS = {"list", "data", "init"}  # these work without a params.yaml
+_ROOTLESS = {"list", "data", "init", "complexity"}  # these work without a params.yaml
 
 
 def _locate(args: Namespace) -> None:

@@ -3,12 +3,16 @@
 from argparse import Namespace
 
 
-def listing(args: Namespace) -> None:
+def load_users_plugins(args: Namespace) -> None:
     if args.root:
         from delab.plugins.loading import load_plugins, plugin_files
         from delab.studies.params import read_params
 
         load_plugins(plugin_files(args.root, read_params(args.params).plugins))
+
+
+def listing(args: Namespace) -> None:
+    load_users_plugins(args)
     if args.what == "problems":
         from delab.problems import suite, suite_names
 

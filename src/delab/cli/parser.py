@@ -73,7 +73,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--max-evals": {
         "type": _between(int, 1, 10**9),
         "metavar": "N",
-        "help": "the runs' budget (default: what the files state, or 10,000 D)",
+        "help": "the runs' budget (default: what the files state, or the suite's)",
     },
     "--bias": {"choices": ["removed", "included"], "help": "errors, or function values"},
     "--algorithm": {"metavar": "NAME", "help": "the one to take from a table"},
@@ -134,6 +134,15 @@ def make_parser() -> ArgumentParser:
     export = add("exchange.export", "write runs for other programs", f"{_SELECTORS} --overwrite")
     export.add_argument("--format", choices=["ioh", "cec", "csv"], required=True)
     export.add_argument("--output", type=Path, metavar="DIR", required=True)
+    timing = add("complexity.complexity", "time methods for a competition's table of T0 to T2", "")
+    timing.add_argument("ids", nargs="+", metavar="ID", help="such as jso, or one of your own")
+    about = "whose rules to follow (default: cec2022)"
+    timing.add_argument("--suite", choices=["cec2017", "cec2022"], default="cec2022", help=about)
+    timing.add_argument("--dims", type=int, nargs="+", metavar="D", help="default: the rules'")
+    about = "default: build/complexity"
+    timing.add_argument(
+        "--output", type=Path, default="build/complexity", metavar="DIR", help=about
+    )
     add_commands(commands)
 
     about = "default: the nearest params.yaml upwards"

@@ -69,7 +69,7 @@ def _name_of(setup: Setup, file: Path) -> str:
 
 
 @cache
-def _machine() -> str:
+def machine() -> str:
     """All that can change a last digit. Runs that share it are bit-identical."""
     config: Any = numba.config
     blas = sorted(
@@ -155,7 +155,7 @@ def answer(request: Request, replies: int | None = None) -> Reply:
         job, setup = Job(**request["job"]), request["setup"]
         behaviour = _behaviour(json.dumps(setup))
         method = resolve(job.method, job.options)
-        reply: Any = {"method": identity(method, job.dim), "machine": _machine()}
+        reply: Any = {"method": identity(method, job.dim), "machine": machine()}
         if not request.get("stamp_only"):
             with (
                 _limited(request.get("run_limit"), replies),

@@ -1,14 +1,7 @@
 """Statistics from DataFrame to DataFrame. Lower is better throughout."""
 
 from delab.analysis.stats import exact
-from delab.analysis.stats.across import (
-    competition_score,
-    friedman,
-    mean_ranks,
-    means,
-    rank_pairs,
-    signed_ranks,
-)
+from delab.analysis.stats.across import friedman, mean_ranks, means, rank_pairs, signed_ranks
 from delab.analysis.stats.cells import (
     MARKS,
     UNTESTED,
@@ -21,6 +14,7 @@ from delab.analysis.stats.cells import (
     tally,
     zeroed,
 )
+from delab.analysis.stats.competition import competition_score
 from delab.analysis.stats.effects import factorial, typical_effects
 from delab.analysis.stats.significance import ALPHA, RANK_SUM, SIGNED_RANK, T_TEST, Test, holm
 from delab.analysis.stats.success import ecdf, has_progress, success_rates

@@ -15,7 +15,6 @@ from delab.analysis.stats import exact
 from delab.analysis.stats.cells import ZERO, distinct, summarise, zeroed
 from delab.analysis.stats.significance import ALPHA, holm
 from delab.analysis.tidy import CELL, PROBLEM, NoRuns
-from delab.errors import DelabError
 
 
 def means(runs: pd.DataFrame, *, zero: float = 0.0, digits: int | None = None) -> pd.DataFrame:
@@ -93,24 +92,6 @@ def rank_pairs(means: pd.DataFrame, *, zero: float = ZERO, alpha: float = ALPHA)
     # Holm's procedure stops at the level that belongs to the hypotheses which it leaves standing.
     critical = error * stats.norm.isf(alpha / max(1, (holm(p) >= alpha).sum()) / 2)
     return pairs.assign(gap=gap, p=p, p_holm=holm(p), critical=critical)
-
-
-def competition_score(runs: pd.DataFrame, *, zero: float = ZERO) -> pd.DataFrame:
-    """CEC2017's score out of 100, the best first, on the problems that every algorithm ran.
-
-    `errors` and `ranks` sum the mean errors and their ranks, with the weights 0.1, 0.2, 0.3 and 0.4
-    for 10, 30, 50 and 100 dimensions. Each gives 50 points times the least sum over its own.
-    """
-    weights = {10: 0.1, 30: 0.2, 50: 0.3, 100: 0.4}
-    if others := set(runs["dim"]) - set(weights):
-        raise DelabError(f"the score has no weight for {min(others)} dimensions")
-    found = means(runs, zero=zero, digits=13)  # further digits are round-off
-    _check(found, None)
-    weight = distinct(runs).groupby(PROBLEM)["dim"].first().map(weights)[found.index]
-    sums = pd.DataFrame({"errors": weight @ found, "ranks": weight @ found.rank(axis=1)})
-    points = (50 * sums.min() / sums).fillna(50)  # no error at all earns every point
-    sums = sums.join(points.add_suffix("_points")).assign(score=points.sum(axis=1))
-    return sums.sort_values("score", ascending=False, kind="stable")
 
 
 def _rank_error(means: pd.DataFrame) -> float:
