@@ -91,7 +91,13 @@ def test_the_tutorial_on_an_ablation(tmp_path):
 def test_the_tutorial_on_an_algorithm_in_a_folder_with_an_awkward_name(tmp_path):
     (project := tmp_path / "mes études").mkdir()
     printed = follow("algorithm.md", project)
-    assert re.findall(r"Computed (\d+) runs", printed) == ["20", "40"]
+    assert re.findall(r"Computed (\d+) runs", printed) == ["20", "40", "32"]
+    assert "| LSHADE-cnEpSin |" in (project / "errors.md").read_text("utf-8")
+    ranking = (project / "ranking.md").read_text("utf-8")
+    totals = re.findall(r"(?m)^\| \d \|.* (\S+) \|$", ranking)
+    assert sum(map(float, totals)) == 4 * 2**2 * 6  # problems, pairs of runs, pairs of algorithms
+    assert "Steps of My jSO: compiled, with NumPy in pick_r1, weights." in printed.replace("\\", "")
+    assert len((project / "submission/mine/mine_1_20.txt").read_text().splitlines()) == 17
     assert "| My jSO | jSO | L-SHADE | L-SRTDE |" in (project / "first.md").read_text("utf-8")
     changed, switched_off, jso = re.findall(r"(?m)^(?:mine|jso)\S* (\S+)$", printed)
     assert changed != switched_off == jso
