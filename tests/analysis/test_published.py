@@ -63,3 +63,5 @@ def test_published_tallies_are_turned_to_the_compared_column(synthetic, notebook
 
 def test_suite_sizes_are_those_of_the_suites():
     assert {name: len(suite(name).functions) for name in tidy.SUITE_SIZES} == tidy.SUITE_SIZES
+    budgets = {(name, d): n for name in tidy.SUITE_SIZES for d, n in suite(name).budgets.items()}
+    assert budgets == tidy.SUITE_BUDGETS

@@ -60,6 +60,7 @@ def test_a_suite_of_the_users_keeps_a_name_that_we_took_later(lab, name):
     lab("run")
     (run,) = delab.load_runs("s").itertuples()
     assert (run.max_evals, len(run.trace), int(run.error)) == (20_000, 15, 2)
+    assert list(named(delab.load_runs("s"))["benchmark"]) == [name.upper()]
     assert delab.problem("CEC 2022", 1, 3).f_opt == 0
 
 

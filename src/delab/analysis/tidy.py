@@ -19,6 +19,7 @@ CELL = [*PROBLEM, "algorithm"]
 PART = ["experiment", "benchmark"]  # runs of one scale, which one generic item shows
 Scales = dict[tuple[str, str], Scale]  # by part
 SUITE_SIZES = {"cec2005": 25, "cec2013": 28, "cec2014": 30, "cec2017": 30, "cec2022": 12}
+SUITE_BUDGETS = {("cec2022", 10): 200_000, ("cec2022", 20): 1_000_000}  # where not 10,000 D
 STALE = "Stale runs: the code that made them has changed since."
 
 
@@ -32,7 +33,7 @@ class Protocol:
 
     runs: int
     functions: int | None = None  # how many; by default the whole suite
-    max_evals: int | None = None  # by default 10,000 D
+    max_evals: int | None = None  # by default the suite's
 
 
 def listed(value: Any) -> list[Any]:
@@ -45,9 +46,15 @@ def function_name(function: int | str) -> str:
     return f"F{text.lstrip('fF')}" if re.fullmatch(r"[fF]?\d+", text) else text
 
 
-def benchmark_name(suite: str, dim: int | str, scalable: bool = False) -> str:
+def benchmark_name(suite: str, dim: int | str, scalable: bool = False, own: bool = False) -> str:
     """What one block of a table covers. The problems of CEC2011 each have their own dimension."""
-    return f"{suite.upper()}, {dim}-D" if scalable or suite in SUITE_SIZES else suite.upper()
+    scalable = scalable or (suite in SUITE_SIZES and not own)
+    return f"{suite.upper()}, {dim}-D" if scalable else suite.upper()
+
+
+def _own(runs: pd.DataFrame) -> pd.Series:
+    """Whether a run is on a user's suite that has the name of a built-in one."""
+    return (runs["suite"] == "cec2022") & runs["kind"].isin(["own", "real-world"])
 
 
 def named(runs: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +72,7 @@ def named(runs: pd.DataFrame) -> pd.DataFrame:
     dims = runs.groupby(["suite", "function"])["dim"].nunique()
     scalable = runs["suite"].isin(dims[dims > 1].index.get_level_values("suite"))
     return runs.assign(
-        benchmark=_by_row(benchmark_name, runs["suite"], runs["dim"], scalable),
+        benchmark=_by_row(benchmark_name, runs["suite"], runs["dim"], scalable, _own(runs)),
         label=label.mask(shared, label + " (" + runs["algorithm"] + ")"),
     )
 
@@ -196,9 +203,11 @@ def _measured(
     functions = full if kept < full else whole["function"].nunique()  # params.yaml may name a few
     budget, full_budget = given.budget, given.budget == 1 and "budget" not in given.remark
     if protocol:
+        suite = "" if _own(part).any() else part["suite"].iloc[0]
         runs = max(runs, protocol.runs)
-        functions = max(functions, protocol.functions or SUITE_SIZES.get(part["suite"].iloc[0], 0))
-        share = (part["max_evals"] / (protocol.max_evals or 10_000 * part["dim"])).min()
+        functions = max(functions, protocol.functions or SUITE_SIZES.get(suite, 0))
+        usual = SUITE_BUDGETS.get((suite, part["dim"].iloc[0]), 10_000 * part["dim"])
+        share = (part["max_evals"] / (protocol.max_evals or usual)).min()
         budget, full_budget = min(float(f"{share:.3g}"), 0.999) if share < 1 else 1, share == 1
     scale = given.having("runs", part.groupby(["function", "algorithm"]).size().min(), runs)
     scale = scale.having("functions", part["function"].nunique(), functions)
