@@ -508,6 +508,7 @@ studies:
           - cpi-sade[best=updated,memory=window,adaptation=separate]
           - cpi-sade[best=frozen,memory=window,cross_fourth=true,adaptation=separate]
           - cpi-sade[best=frozen,memory=window,cross_fourth=true,adaptation=separate,lp=5]
+          - cpi-sade[best=frozen,memory=last,cross_fourth=true,adaptation=separate]
         suites: [cec2013]
         dims: [30]
       replaced: # the readings that lost, at full scale, to be compared on the held-out cells
@@ -548,7 +549,11 @@ studies:
         dims: [30]
       acm_sade: # the repair that fits the paper's other hosts, and the program's memory
         title: Interpretations of ACM-DE's SaDE
-        methods: ["sade[memory=window]", "sade[memory=queue,repair=midpoint]", "sade[memory=window,lp=5]"]
+        methods:
+          - sade[memory=window]
+          - sade[memory=queue,repair=midpoint]
+          - sade[memory=window,lp=5]
+          - sade[memory=last]
         options: {operators: textbook, np: 100, epsilon: 0.001}
         suites: [cec2017]
         functions: [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29]

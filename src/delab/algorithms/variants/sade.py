@@ -31,7 +31,7 @@ class SaDE(Variant):
     lp: Annotated[int, Between(1, 1000)] = 50  # the learning period, in generations
     epsilon: Annotated[float, Between(1e-9, 1)] = 0.01
     best: Literal["updated", "frozen"] = "updated"
-    memory: Literal["queue", "window"] = "queue"  # of successful CRs; see `_take_medians`
+    memory: Literal["queue", "window", "last"] = "queue"  # of successful CRs; see `_take_medians`
     operators: Operators = "authors"
     cross_fourth: bool = False  # a crossover after current-to-rand/1, as `textbook` has anyway
     repair: Repair = "redraw"
@@ -70,6 +70,8 @@ class SaDE(Variant):
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         tried, won = outcome.tried, outcome.won
         _count(self.uses, self.successes, self.generation % self.lp, self.strategy, tried, won)
+        if self.memory == "last":
+            self.stored[:] = 0
         _store(self.good_CR, self.born, self.stored, self.generation, self.strategy, plan.CR, won)
 
 
@@ -164,7 +166,7 @@ def _take_medians(
 
     The paper's window forgets generation `age`, one learning period ago. The program's queue
     forgets the oldest generation that it holds, so it runs dry when successes are rare, and the
-    mean is then drawn at random.
+    mean is then drawn at random. `last` has stored only the last generation.
     """
     for k in range(4):
         if stored[k]:
