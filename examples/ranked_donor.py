@@ -1,6 +1,6 @@
 """jSO whose first donor is more often a good individual, as in LSHADE-RSP."""
 
-from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -8,16 +8,18 @@ import delab
 from delab.algorithms import JSO
 
 
-@delab.register("ranked-jso", "jSO with a ranked donor")
-@dataclass
-class RankedJSO(JSO):
-    k: float = 3.0  # the rank 1, ..., N has the weight k (N - rank) + 1
+@cache
+def wheel(N):
+    """For each rank, where its share of a roulette wheel ends, and the others' shares in sum."""
+    weights = 3.0 * (N - np.arange(1, N + 1)) + 1
+    return weights.cumsum(), weights.sum() - weights
 
+
+@delab.register("ranked-jso", "jSO with a ranked donor")
+class RankedJSO(JSO):
     def pick_r1(self, pop):
-        weights, ranking = 1 + self.k * pop.everyone[::-1], pop.f.argsort()
-        ends = weights.cumsum()
-        drawn = pop.run.rng.random(len(pop)) * (ends[-1] - weights)
-        drawn += weights * (drawn >= ends - weights)  # each rank skips its own share
-        r1 = np.empty_like(ranking)
-        r1[ranking] = ranking[ends.searchsorted(drawn)]
+        ranking, (ends, others) = pop.f.argsort(), wheel(N := len(pop))
+        spin = (ends + others * pop.run.rng.random(N)) % ends[-1]  # never onto its own share
+        r1 = np.empty(N, int)
+        r1[ranking] = ranking[ends.searchsorted(spin, "right")]
         return r1

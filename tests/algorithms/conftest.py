@@ -1,8 +1,14 @@
 import numpy as np
 import pytest
 
+from delab.algorithms import generation
 from delab.algorithms.loop import Run
 from delab.algorithms.population import Population
+
+
+@pytest.fixture(autouse=True)
+def as_in_a_long_run(monkeypatch):
+    monkeypatch.setattr(generation, "LONG_RUN", 0)
 
 
 @pytest.fixture(scope="session")

@@ -40,19 +40,18 @@ class Archive:
 
     def merge(self, stream: Stream, x: Floats, gain: Floats) -> None:
         """JADE's rule: add the rows with a gain, drop duplicates, then drop random members."""
-        if self.size + len(x) > len(self.sums):
-            self._make_room(self.size + len(x))
+        self._make_room(len(x))
         self.size = merged(stream, self.rows, self.sums, self.size, self.capacity, x, gain)
 
     def overwrite(self, stream: Stream, x: Floats, gain: Floats) -> None:
         """SHADE's rule: once it is full, each row with a gain overwrites a random member."""
-        if self.size + len(x) > len(self.sums):
-            self._make_room(self.size + len(x))
+        self._make_room(len(x))
         self.size = overwritten(stream, self.rows, self.size, self.capacity, x, gain)
 
-    def _make_room(self, count: int) -> None:
-        self.rows = np.resize(self.rows, (2 * count, self.rows.shape[1]))
-        self.sums = np.resize(self.sums, 2 * count)
+    def _make_room(self, newcomers: int) -> None:
+        if (count := self.size + newcomers) > len(self.sums):
+            self.rows = np.resize(self.rows, (2 * count, self.rows.shape[1]))
+            self.sums = np.resize(self.sums, 2 * count)
 
 
 @inline

@@ -9,8 +9,8 @@ from delab.compiled.lanes import WIDTH, anywhere, maximum, minimum, read
 from delab.compiled.streams import Stream, uniform
 
 Repair = Literal["midpoint", "reflect", "redraw", "clip", "none"]
-_RULES = {name: number for number, name in enumerate(get_args(Repair))}
-_MIDPOINT, _REFLECT, _REDRAW = _RULES["midpoint"], _RULES["reflect"], _RULES["redraw"]
+RULES = {name: number for number, name in enumerate(get_args(Repair))}
+_MIDPOINT, _REFLECT, _REDRAW, _, NO_REPAIR = RULES.values()
 
 
 def repair(rule: Repair, pop: Population, target: Ints, v: Floats) -> None:
@@ -20,7 +20,7 @@ def repair(rule: Repair, pop: Population, target: Ints, v: Floats) -> None:
     """
     run = pop.run
     if run.bounded and rule != "none":
-        _repair(_RULES[rule], run.stream, run.lower, run.upper, pop.x, target, v)
+        repair_rows(RULES[rule], run.stream, run.lower, run.upper, pop.x, target, v)
 
 
 @inline
@@ -46,9 +46,11 @@ def _all_between(v: Floats, i: int, low: float, high: float) -> bool:
 
 
 @in_place
-def _repair(
+def repair_rows(
     rule: int, stream: Stream, lower: Floats, upper: Floats, x: Floats, target: Ints, v: Floats
 ) -> None:
+    if rule == NO_REPAIR:
+        return
     D, low, high, is_cube = v.shape[1], lower[0], upper[0], v.shape[1] >= WIDTH
     for j in range(D):
         is_cube &= (lower[j] == low) & (upper[j] == high)

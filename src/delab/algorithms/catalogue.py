@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple, get_args
 
+import delab.algorithms.fused  # noqa: F401 (which the variants then find)
 from delab.algorithms.comparators.aepd_jade import AEPDJADE
 from delab.algorithms.comparators.clpso import CLPSO
 from delab.algorithms.comparators.cma_es import CMAES

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delab.arrays import Floats, Ints
-from delab.compiled.jit import in_place, kernel
+from delab.compiled.jit import in_place
 from delab.compiled.lanes import WIDTH, read, where, write
 from delab.compiled.streams import Stream, below, fill_words, uniform
 
@@ -55,11 +55,17 @@ def fill_binomial(
             u[i, j_rand] = v[i, j_rand]
 
 
-@kernel
 def exponential(stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats) -> Floats:
     """Take a cyclic stretch of coordinates from the mutant, which goes on with probability CR."""
+    fill_exponential(stream, x, target, v, CR, u := np.empty(v.shape))
+    return u
+
+
+@in_place
+def fill_exponential(
+    stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, u: Floats
+) -> None:
     n, D = v.shape
-    u = np.empty_like(v)
     for i in range(n):
         for j in range(D):
             u[i, j] = x[target[i], j]
@@ -69,4 +75,3 @@ def exponential(stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats) 
             j = j + 1 if j + 1 < D else 0
             if uniform(stream) >= CR[i]:
                 break
-    return u

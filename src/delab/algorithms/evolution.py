@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from delab.algorithms.generation import generation_of, inherits, takes_part
 from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.operators import repair  # so users' runs depend on all of these parts
 from delab.algorithms.population import Outcome, Population
@@ -20,34 +21,28 @@ class Evolution(Optimizer):
         host, frameworks = self.host, self.frameworks
         for framework in frameworks:
             host = framework.around(host)
-        raw_mutants = any(framework.raw_mutants for framework in frameworks)
         x = run.first_points(host.np)
         self.pop = pop = Population.of(run, x, (yield x), self.host.ties_win)
         host.start(pop)
         for framework in frameworks:
             framework.start(pop)
 
-        sets_parameters = any(framework.sets_parameters for framework in frameworks)
+        host = host._behind_checks()
+        generation = generation_of(host, pop, frameworks)
+        before, after = generation.before, generation.after
+        varying, learning = takes_part(frameworks, "vary"), takes_part(frameworks, "learn")
         reads_parents = self.host.reads_parents or any(each.reads_parents for each in frameworks)
+        pauses = not inherits(host, "interlude", Variant)
         outcome = Outcome.awaited(host.np)  # overwritten in each generation
-        all_tried = outcome.tried
+        all_tried, wanted = outcome.tried, None
         while True:
-            plan = host.plan(pop)
-            if sets_parameters:
-                plan = plan.copy()  # the host may use its own again
-            for framework in frameworks:
-                framework.prepare(pop, plan)
-
-            v = host.mutate(pop, plan)
-            if not raw_mutants:
-                host.confine(pop, plan, v)
-            u, wanted = host.cross(pop, plan, pop.x, v), None
+            plan, v, u = before()  # plan, prepare, mutate, confine and cross
             if len(v) != len(all_tried):
                 outcome = Outcome.awaited(len(v))
                 all_tried = outcome.tried
             if frameworks:
                 trials = Trials(v, u, all_tried)
-                for framework in frameworks:
+                for framework in varying:
                     framework.vary(host, pop, plan, trials)
                 u, outcome.tried, wanted = trials.u, trials.tried, trials.wanted
                 repair(host.repair, pop, plan.target, u)
@@ -59,12 +54,11 @@ class Evolution(Optimizer):
                 fu[wanted] = yield u[wanted]
             if reads_parents:
                 outcome.note_points(pop, plan.target, u, fu)
-            pop.select_into(outcome, u, fu, plan.target)
 
-            host.learn(pop, plan, outcome)
-            for framework in frameworks:
+            after(plan, outcome, u, fu)  # select and learn
+            for framework in learning:
                 framework.learn(pop, u, fu, outcome)
-            if (interlude := host.interlude(pop)) is not None:
+            if pauses and (interlude := host.interlude(pop)) is not None:
                 yield from interlude
 
     def first_batch(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
+from inspect import isfunction
 from typing import NamedTuple
 
 import numpy as np
@@ -86,13 +87,15 @@ class Record:
         self.count = self.nfev = self.batches = 0
 
     def note(self, points: Floats, values: Floats) -> None:
-        lowest, nfev = _lowest_finite(values), self.nfev
-        if lowest < self.fun:
-            if self.count + len(values) > len(self.steps):
-                self.steps = np.resize(self.steps, (2 * (self.count + len(values)), 2))
-            self.count = _note(points, values, nfev, self.fun, self.x, self.steps, self.count)
-            self.fun = lowest
+        if (lowest := _lowest_finite(values)) < self.fun:
+            self.improve(points, values, lowest)
         self.nfev += len(values)
+
+    def improve(self, points: Floats, values: Floats, lowest: float) -> None:
+        if self.count + len(values) > len(self.steps):
+            self.steps = np.resize(self.steps, (2 * (self.count + len(values)), 2))
+        self.count = _note(points, values, self.nfev, self.fun, self.x, self.steps, self.count)
+        self.fun = lowest
 
     def history(self) -> tuple[Ints, Floats]:
         evals, best = self.steps[: self.count].T
@@ -155,15 +158,20 @@ def solve(
 
     search = optimizer.search(run)
     points: Floats | None = next(search)
-    while points is not None and run.nfev < max_evals:
-        beyond_budget = run.nfev + len(points) - max_evals
-        values = evaluate(points[:-beyond_budget] if beyond_budget > 0 else points)
-        record.note(points, values)
-        run.nfev, record.batches = record.nfev, record.batches + 1
-        if beyond_budget > 0:
-            values = np.append(values, np.full(beyond_budget, np.inf))
+    send, left = search.send, max_evals
+    evaluate = evaluate if isfunction(evaluate) else evaluate.__call__  # type: ignore[operator]
+    while points is not None and left > 0:
+        count = len(points)
+        values = evaluate(points if count <= left else points[:left])
+        if (lowest := _lowest_finite(values)) < record.fun:  # `record.note`, less one call
+            record.improve(points, values, lowest)
+        left -= count
+        run.nfev = record.nfev = max_evals - left if left >= 0 else max_evals
+        record.batches += 1
+        if left < 0:
+            values = np.append(values, np.full(-left, np.inf))
         try:
-            points = search.send(values)
+            points = send(values)
         except StopIteration:
             points = None
         while due and due[-1] <= run.nfev:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import attrgetter
 from typing import ClassVar, Self
 
 import numpy as np
 
 from delab.algorithms.loop import Run
-from delab.arrays import BOOL, Bools, Floats, Ints
+from delab.arrays import BOOL, INT, Bools, Floats, Ints
 from delab.compiled.jit import in_place, inline
 from delab.compiled.streams import Stream, below
 from delab.errors import DelabError
@@ -39,14 +40,15 @@ class Outcome:
 
     @classmethod
     def awaited(cls, count: int) -> Self:
-        return cls(np.ones(count, BOOL), np.empty(count, BOOL), np.empty(count))
+        (tried := np.empty(count, BOOL)).fill(True)  # in a third of the time of np.ones
+        return cls(tried, np.empty(count, BOOL), np.empty(count))
 
     def note_points(self, pop: "Population", target: Ints, u: Floats, fu: Floats) -> None:
         """Before selection. Where a row of the plan has several trials, the best one counts."""
         if len(u) > (n := len(target)):
             best = np.fmin(fu, np.inf).reshape(-1, n).argmin(axis=0) * n + np.arange(n)
             u, fu = u[best], fu[best]
-        self.parent, self.parent_f = pop.x.take(target, axis=0), pop.f.take(target)
+        self.parent, self.parent_f = pop.x.take(target, 0), pop.f[target]
         self.trial, self.trial_f = u, fu
 
     def copy(self) -> "Outcome":
@@ -74,7 +76,7 @@ class Population:
     failures: Ints  # generations in a row in which all of its trials were worse
     gain: Floats  # its improvement in the last selection
     beaten: Floats  # where gain > 0, the parent that it replaced
-    best_trial: Ints  # its best trial in the last selection, or -1 if it had none
+    best_trial: Ints  # room for the index of its best trial, during selection
     donors: Ints  # room for the indices that a mutation draws for it
     everyone: Ints  # 0, 1, ..., size - 1
 
@@ -91,7 +93,7 @@ class Population:
 
     def group(self, rows: slice) -> "Group":
         """Some individuals as a population, which shares its arrays with this one."""
-        arrays = [getattr(self, name)[rows] for name in _PER_INDIVIDUAL]
+        arrays = [array[rows] for array in _per_individual(self)]
         return Group(self.run, *arrays, everyone=np.arange(len(arrays[0])))  # type: ignore[misc]
 
     def keep(self, rows: Ints) -> None:
@@ -99,9 +101,12 @@ class Population:
         if not self.resizable:
             raise DelabError("a member of an ensemble cannot resize or reorder its group")
         kept = self.everyone[rows]
-        for name in _PER_INDIVIDUAL:
-            setattr(self, name, getattr(self, name).take(kept, axis=0))
-        self.everyone = np.arange(len(kept))
+        self.x, self.beaten = self.x.take(kept, 0), self.beaten.take(kept, 0)
+        self.f, self.gain, self.ids = self.f[kept], self.gain[kept], self.ids[kept]
+        self.ties_win, self.failures = self.ties_win[kept], self.failures[kept]
+        n = len(kept)
+        self.best_trial, self.donors = np.empty(n, INT), np.empty((n, MOST_DONORS), INT)
+        self.everyone = np.arange(n)
 
     def shuffle(self) -> None:
         """Reorder the individuals in place, so that slices of rows become random groups."""
@@ -119,13 +124,13 @@ class Population:
         `u` holds one or more blocks of len(target) trials. The earlier trial wins a tie between
         trials, and one whose value is NaN or infinite never wins.
         """
-        _select(
+        select(
             self.x, self.f, self.ties_win, self.failures, self.gain, self.beaten, self.best_trial,
             u, fu, target, outcome.tried, outcome.won, outcome.gain,
         )  # fmt: skip
 
 
-_PER_INDIVIDUAL = Population.__slots__[1:-1]
+_per_individual = attrgetter(*Population.__slots__[1:-1])
 
 
 class Group(Population):
@@ -151,7 +156,7 @@ def improvement(old: float, new: float) -> float:
 
 
 @in_place
-def _select(
+def select(
     x: Floats, f: Floats, ties_win: Bools, failures: Ints, gain: Floats, beaten: Floats,
     best_trial: Ints, u: Floats, fu: Floats, target: Ints, tried: Bools,
     row_won: Bools, row_gain: Floats,

@@ -88,6 +88,10 @@ class Variant:
     def diagnostics(self) -> dict[str, float]:
         return {}
 
+    def _behind_checks(self) -> "Variant":
+        """The variant whose steps make a generation, once it has started."""
+        return self
+
 
 @dataclass(slots=True)
 class Trials:

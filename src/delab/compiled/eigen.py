@@ -11,28 +11,36 @@ from threading import get_ident
 import numpy as np
 
 from delab.arrays import Floats
-from delab.compiled.jit import in_place, inline
+from delab.compiled.jit import in_place, inline, subroutine
 from delab.compiled.lanes import WIDTH, aligned, fma, in_lanes, read, write
 
 
 def eigenvectors(C: Floats) -> Floats:
     """An orthogonal B for which BᵀCB is diagonal. Its columns are in no particular order."""
-    A, reflections, Q, diagonal, off_diagonal, p = _workspace(len(C), get_ident())
+    _decompose(C, B := np.empty(C.shape), *_workspace(len(C), get_ident()))
+    return B
+
+
+@in_place
+def _decompose(
+    C: Floats, B: Floats, matrices: Floats, diagonal: Floats, off_diagonal: Floats, p: Floats
+) -> None:
+    A, reflections, Q = matrices[0], matrices[1], matrices[2]
     _scale(C, A)
     _tridiagonalise(A, reflections, diagonal, off_diagonal, p)
     _accumulate(reflections, Q, p)
     _diagonalise(diagonal, off_diagonal, _transpose(Q, A))
-    return _transpose(A, np.empty(C.shape))
+    _transpose(A, B)
 
 
 @lru_cache(maxsize=16)
 def _workspace(n: int, thread: int) -> tuple[Floats, ...]:
     """Three square matrices, whose rows go on to whole Lanes, and three vectors."""
     width = -(-n // WIDTH) * WIDTH
-    return *aligned((3, n, width)), np.empty(n), np.empty(n), np.empty(width)
+    return aligned((3, n, width)), np.empty(n), np.empty(n), np.empty(width)
 
 
-@in_place
+@subroutine
 def _scale(C: Floats, A: Floats) -> None:
     n, scale = len(C), 1e-300  # a converged population has a covariance whose squares underflow
     for i in range(n):
@@ -49,7 +57,7 @@ def _whole_lanes(count: int) -> int:
     return (count + WIDTH - 1) // WIDTH * WIDTH
 
 
-@in_place
+@subroutine
 def _transpose(source: Floats, destination: Floats) -> Floats:
     """Of the leading square. Any further columns of the destination become 0."""
     n = len(source)
@@ -73,7 +81,7 @@ def _combine_rows(M: Floats, h: Floats, k: int, result: Floats) -> None:
         total[j] = even + odd
 
 
-@in_place
+@subroutine
 def _tridiagonalise(
     A: Floats, reflections: Floats, diagonal: Floats, off_diagonal: Floats, p: Floats
 ) -> None:
@@ -109,7 +117,7 @@ def _tridiagonalise(
     diagonal[0] = A[0, 0]
 
 
-@in_place
+@subroutine
 def _accumulate(reflections: Floats, Q: Floats, p: Floats) -> None:
     """Q becomes the product of the reflections."""
     for i in range(len(Q)):
@@ -126,7 +134,7 @@ def _accumulate(reflections: Floats, Q: Floats, p: Floats) -> None:
                 row[j] = fma(-h[i], pj, row[j])
 
 
-@in_place
+@subroutine
 def _diagonalise(d: Floats, e: Floats, Qt: Floats) -> None:
     """QR steps with Wilkinson's shift, whose rotations are applied to the rows of Qᵀ."""
     negligible = 2.0**-53  # the matrix was scaled to a largest entry of 1
@@ -145,7 +153,7 @@ def _diagonalise(d: Floats, e: Floats, Qt: Floats) -> None:
         _qr_step(d[first : last + 1], e[first:last], Qt[first : last + 1], shift)
 
 
-@in_place
+@subroutine
 def _qr_step(d: Floats, e: Floats, Qt: Floats, shift: float) -> None:
     """With an explicit shift, which keeps short the chain from one pivot to the next."""
     c, s, pivot = 1.0, 0.0, d[0] - shift

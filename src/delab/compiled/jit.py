@@ -21,6 +21,7 @@ from filelock import FileLock, Timeout
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.types import unliteral
 
 from delab.paths import PACKAGE, cache_dir, is_writable
 
@@ -73,6 +74,12 @@ def _cache_folder(file: Path) -> Path | None:
     return folder if is_writable(folder) else None
 
 
+def has_compiled(file: str) -> bool:
+    """Whether the cache holds any kernel of this file."""
+    folder = _cache_folder(Path(file))
+    return folder is not None and any(folder.glob("*/*.nbc"))
+
+
 @cache
 def _tell() -> None:
     """Once a process. Of a pool's workers, only the first does."""
@@ -113,6 +120,12 @@ def _take_turns(dispatcher: Any, folder: Path) -> None:
     dispatcher.compile = in_turn
 
 
+def _ignore_literals(dispatcher: Any) -> None:
+    """Numba would compile a kernel anew for each constant with which another one calls it."""
+    find = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: find(tuple(map(unliteral, args)), kws)
+
+
 class _Compiling(event.Listener):
     def on_start(self, compiling: Any) -> None:
         if compiling.data["dispatcher"].py_func.__module__.startswith("delab."):
@@ -137,8 +150,10 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
             dispatcher = numba.njit(cache=bool(folder), **_DEFAULTS | options)(function)
         finally:
             config.CACHE_DIR = users_folder
-        if folder and not config.DISABLE_JIT:
-            _take_turns(dispatcher, folder)
+        if not config.DISABLE_JIT:
+            _ignore_literals(dispatcher)
+            if folder:
+                _take_turns(dispatcher, folder)
         return cast(Function, dispatcher)
 
     return decorate
@@ -171,5 +186,7 @@ kernel = compiled()
 in_place = compiled(_nrt=False)
 # For scalar helpers, so that the calling loop vectorises.
 inline = _helper()
-# Likewise, with fused multiply-adds: for the arithmetic of lanes, which is never vectorised anew.
+# For a long part of one kernel, which is then not compiled to machine code twice.
+subroutine = _helper(forceinline=False)
+# Like `inline`, with fused multiply-adds: for lanes, whose arithmetic is never vectorised anew.
 fused = _helper(fastmath={"contract"})

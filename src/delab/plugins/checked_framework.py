@@ -23,6 +23,8 @@ class CheckedFramework(Framework):
         vars(self)["raw_mutants"] = own.raw_mutants
         self.sets_parameters = own.sets_parameters or "prepare" in self.steps
         self.reads_parents = "learn" in self.steps
+        for step in {"prepare", "vary", "learn"} - self.steps:
+            vars(self)[step] = getattr(own, step)
 
     def around(self, host: Variant) -> Variant:
         return self.own.around(host)
@@ -31,23 +33,17 @@ class CheckedFramework(Framework):
         self._keeping_the_size("start", pop)
 
     def prepare(self, pop: Population, plan: Plan) -> None:
-        if "prepare" not in self.steps:
-            return self.own.prepare(pop, plan)
         changed = plan.copy()
         returned = self.monitor.call("prepare", self.own.prepare, pop, changed)
         self.monitor.check(_take_parameters, returned, changed, pop, plan)
 
     def vary(self, host: Variant, pop: Population, plan: Plan, trials: Trials) -> None:
-        if "vary" not in self.steps:
-            return self.own.vary(host, pop, plan, trials)
         changed = Trials(trials.v, trials.u, trials.tried.copy(), trials.wanted)
         vary, own_plan = self.own.vary, plan.copy()
         returned = self.monitor.call("vary", lambda pop: vary(host, pop, own_plan, changed), pop)
         self.monitor.check(_take_trials, returned, changed, trials)
 
     def learn(self, pop: Population, u: Floats, fu: Floats, outcome: Outcome) -> None:
-        if "learn" not in self.steps:
-            return self.own.learn(pop, u, fu, outcome)
         self._keeping_the_size("learn", pop, u, fu, outcome.copy())
 
     def _keeping_the_size(self, step: str, pop: Population, *arguments: Any) -> None:

@@ -16,7 +16,7 @@ from delab.algorithms.variant import Plan, is_built_in
 from delab.algorithms.variants.shade import SHADE
 from delab.arrays import Floats, Ints
 from delab.errors import DelabError
-from delab.plugins.monitor import own_members
+from delab.plugins.monitor import changed_population, own_members
 from delab.plugins.returns import checked_indices, checked_weights, numbers, per_trial
 
 # Each check takes what the step returned, the variant, and the step's own arguments.
@@ -101,21 +101,31 @@ STEPS = (*_RESULTS, "update_archive", "update_memory", "remember", "adapt", "shr
 def _checked(kind: type, step: str) -> Callable[..., Any]:
     check, takes_pop = _RESULTS.get(step), step not in ("means", "remember", "adapt")
     member = inspect.getattr_static(kind, step)
+    bind = getattr(member, "__get__", lambda *_: member)
 
-    def checked(own: Any, *arguments: Any) -> Any:
-        monitor = own._monitor
-        method = member.__get__(own, kind) if hasattr(member, "__get__") else member
+    def answering(own: Any, *arguments: Any) -> Any:
+        """It only returns a value."""
+        pop, monitor = arguments[0], own._monitor
+        x, f = pop.x, pop.f
         if step == "pick_pbest":
-            arguments[0].donors[:, PBEST] = -1
-        found = monitor.call(step, method, *arguments) if takes_pop else method(*arguments)
+            pop.donors[:, PBEST] = -1
+        locked = (x, f) if f.flags.writeable else ()  # or another step has locked them
+        found = monitor.watch(step, bind(own, kind), arguments, locked)
         try:
-            if check:
-                return check(found, own, *arguments)
-            return check_state(step, own, arguments[0] if takes_pop else None)
+            if pop.x is not x or pop.f is not f:
+                raise changed_population(step)
+            return check(found, own, *arguments)  # type: ignore[misc]
         except DelabError as error:
             raise monitor.named(error) from None
 
-    return checked
+    def acting(own: Any, *arguments: Any) -> Any:
+        monitor, method = own._monitor, bind(own, kind)
+        found = monitor.call(step, method, *arguments) if takes_pop else method(*arguments)
+        if check:
+            return monitor.check(check, found)
+        return monitor.check(check_state, step, own, arguments[0] if takes_pop else None)
+
+    return answering if check and takes_pop else acting
 
 
 def overridden_steps(kind: type) -> list[str]:

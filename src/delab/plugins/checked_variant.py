@@ -9,7 +9,7 @@ from delab.algorithms.bounds import Repair, repair
 from delab.algorithms.loop import Search
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant, is_built_in
-from delab.algorithms.variants.steps import CurrentToPBest
+from delab.algorithms.variants.steps import CurrentToPBest, Stepwise
 from delab.arrays import Floats
 from delab.errors import DelabError
 from delab.plugins.checked_steps import check_state, overridden_steps, with_checked_steps
@@ -75,6 +75,10 @@ class CheckedVariant(Variant):
             if not hasattr(self.own, "archive"):
                 raise self.monitor.named(DelabError("start must call super().start(pop)"))
             self.monitor.check(check_state, "start", self.own)
+
+    def _behind_checks(self) -> Variant:
+        is_idle = isinstance(self.own, Stepwise) and self.steps <= {"start", "diagnostics"}
+        return self.own if is_idle else self
 
     def plan(self, pop: Population) -> Plan:
         own_step = "plan" in self.steps

@@ -46,26 +46,48 @@ class Monitor:
             raise self.named(error) from None
 
     def call(self, step: str, method: Callable[..., Any], pop: Population, *arguments: Any) -> Any:
-        calls = self.calls[step] = self.calls.get(step, 0) + 1
-        watched = calls & (calls - 1) == 0  # 1, 2, 4, ...: reading the states is slow
-        randomness = watched and global_randomness()
+        """For a step that may rearrange the population."""
         x, f, ids = pop.x, pop.f, pop.ids
         points, values = x.tobytes(), f.tobytes()
-        try:
-            returned = method(pop, *arguments)
-        except DelabError as error:
-            if str(error).startswith(f"{self.name}: "):
-                raise
-            raise DelabError(f"{self.name}: in {step}, {error}") from error
+        returned = self.watch(step, method, (pop, *arguments), ())
         # `startswith` compares with an array's memory, and makes no second copy.
         if not (
             pop.x is x and pop.f is f and points.startswith(x.data) and values.startswith(f.data)
         ):
             old_x = np.frombuffer(points).reshape(len(ids), -1)
             self.check(_settle, step, pop, old_x, np.frombuffer(values), ids)
+        return returned
+
+    def watch(self, step: str, method: Callable[..., Any], arguments: tuple, locked: tuple) -> Any:
+        """The `locked` arrays are read-only meanwhile, which is cheaper than a copy."""
+        calls = self.calls[step] = self.calls.get(step, 0) + 1
+        watched = calls & (calls - 1) == 0  # 1, 2, 4, ...: reading the states is slow
+        randomness = watched and global_randomness()
+        try:
+            for array in locked:
+                array.setflags(False)
+            returned = method(*arguments)
+        except DelabError as error:
+            if str(error).startswith(f"{self.name}: "):
+                raise
+            raise DelabError(f"{self.name}: in {step}, {error}") from error
+        except ValueError as error:
+            if locked and "read-only" in str(error):
+                raise self.named(changed_population(step)) from error
+            raise
+        finally:
+            for array in locked:
+                array.setflags(True)
         if watched and (self.has_generator or randomness != global_randomness()):
             self.trial_run()
         return returned
+
+
+def changed_population(step: str) -> DelabError:
+    return DelabError(
+        f"{step} changed pop.x or pop.f in place, so points and values no longer match. "
+        "Work on a copy, such as v = pop.x.copy()"
+    )
 
 
 def _settle(step: str, pop: Population, old_x: Floats, old_f: Floats, old_ids: Ints) -> None:
@@ -93,10 +115,7 @@ def _settle(step: str, pop: Population, old_x: Floats, old_f: Floats, old_ids: I
     )
     kept_value = np.isin(f[rows < 0], old_f[old_f < np.inf]).any()
     if step not in _MAY_RESIZE or kept_value:
-        raise DelabError(
-            f"{step} changed pop.x or pop.f in place, so points and values no longer match. "
-            "Work on a copy, such as v = pop.x.copy()"
-        )
+        raise changed_population(step)
     if len(pop.everyone) != len(f):  # resized by hand: what goes with each individual follows it
         pop.x, pop.f = old_x, old_f
         pop.keep(rows)

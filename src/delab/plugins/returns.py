@@ -96,11 +96,11 @@ def _copy_clipped(rows: Floats, copy: Floats) -> bool:
 
 
 @in_place
-def _keep_successes(weights: Floats, gain: Floats) -> bool:
+def _keep_successes(given: Floats, gain: Floats, weights: Floats) -> bool:
     """Whether the weights that remain are usable."""
     usable = True
     for i in range(len(gain)):
-        weights[i] = weights[i] if gain[i] > 0 else 0.0
+        weights[i] = given[i] if gain[i] > 0 else 0.0
         usable &= 0 <= weights[i] <= 1e300
     return usable
 
@@ -184,14 +184,16 @@ def per_trial(value: Any, what: str, count: int, dim: int | None = None) -> Floa
 
 def checked_weights(value: Any, gain: Floats) -> Floats:
     """A trial that did not succeed gets the weight 0, whatever was returned for it."""
-    given = value if _is_plain(value, _FLOAT) else numbers(value, "the result of weights", nan=True)
-    if given.shape not in (gain.shape, ()):
-        raise DelabError(
-            f"weights returned shape {given.shape}; expected {gain.shape}: one for each trial, "
-            "whether it succeeded or not"
-        )
-    (weights := np.empty(len(gain)))[:] = given
-    if not _keep_successes(weights, gain):
+    weights = np.empty(len(gain))
+    if not (_is_plain(value, _FLOAT) and value.shape == gain.shape):
+        given = numbers(value, "the result of weights", nan=True)
+        if given.shape not in (gain.shape, ()):
+            raise DelabError(
+                f"weights returned shape {given.shape}; expected {gain.shape}: one for each trial, "
+                "whether it succeeded or not"
+            )
+        weights[:], value = given, weights
+    if not _keep_successes(value, gain, weights):
         raise DelabError("weights must be finite and not negative for every trial that succeeded")
     return weights
 

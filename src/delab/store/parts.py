@@ -29,7 +29,9 @@ LOOP, GENERATION, PLUGINS = "loop", "generation", "plugins"
 _ROOTS = {LOOP: ["delab.execution.perform"], GENERATION: ["delab.algorithms.evolution"]}
 _HANDLING = ("delab.plugins", "delab.optimize")
 # The handling looks up their classes, which are parts of their own.
-_ALGORITHMS = tuple(f"delab.algorithms.{k}" for k in ("variants", "frameworks", "comparators"))
+_ALGORITHMS = tuple(
+    f"delab.algorithms.{k}" for k in ("variants", "fused", "frameworks", "comparators")
+)
 # These decide where files lie, what a fault is called, or when a run is stale; never a result.
 _BYSTANDERS = {"delab", "delab.errors", "delab.files", "delab.paths", "delab.syntax"}
 _BYSTANDERS |= {f"delab.plugins.{name}" for name in ("fingerprint", "named_files", "watching")}
@@ -137,7 +139,9 @@ class Parts:
         if part in self.classes:
             is_de = issubclass(self.classes[part], Variant | Framework)
             shared = self.modules(GENERATION if is_de else LOOP)
-            return shared | self._imported([self.classes[part].__module__])
+            homes = {each.__module__ for each in self.classes[part].__mro__ if is_built_in(each)}
+            fused = {home.replace(".variants.", ".fused.") for home in homes} & set(self._texts)
+            return shared | self._imported(homes | fused)
         return self._imported([f"delab.problems.{part.partition(' ')[0]}"])
 
     def behind(self, name: str) -> list[str]:

@@ -17,7 +17,7 @@ from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.options import Count, Share, by_dim
 from delab.algorithms.population import improvement
 from delab.arrays import Bools, Floats, Ints
-from delab.compiled.jit import in_place, inline, kernel
+from delab.compiled.jit import in_place, inline, kernel, subroutine
 from delab.compiled.streams import Stream, below, fill_words, normal, uniform
 
 FINAL_SIZE = 4
@@ -33,6 +33,8 @@ class LSRTDE(Optimizer):
 
     def search(self, run: Run) -> Search:
         self.SR, self.M, cell = 0.5, np.ones(self.h), 0
+        stream, whole = run.stream, int(self.order == "batch")
+        bounds = np.array([run.lower, run.upper] if run.bounded else np.empty((2, 0)))
         points = run.first_points(self.np)
         T, fT = _best(points, (yield points), self.np)  # the top population
         X, fX, slot = T.copy(), fT.copy(), 0  # the newest population, a ring of successes
@@ -41,15 +43,12 @@ class LSRTDE(Optimizer):
             N, ranking = len(X), fX.argsort(kind="stable")
             mean_F = 0.4 + 0.25 * math.tanh(5 * self.SR)
             P = max(2, int(self.elite * N * math.exp(-7 * self.SR)))
-            donors, F, crossed, CR = draws(run.stream, ranking, P, mean_F, self.M, run.dim)
+            donors, F, crossed, CR = draws(stream, ranking, P, mean_F, self.M, run.dim)
             won, (f_won, CR_won, gain) = np.empty_like(X), np.empty((3, N))
-            made = S = 0
+            u, made, S = np.empty_like(X), 0, 0
             while made < N:
-                end = _independent(donors, made, slot) if self.order == "sequential" else N
-                u = trials(X, T, donors, F, crossed, made, end)
-                if run.bounded:
-                    _redraw_outside(run.stream, u, run.lower, run.upper)
-                fu = yield u
+                end = _next_batch(stream, X, T, donors, F, crossed, made, slot, whole, bounds, u)
+                fu = yield u[made:end]
                 S, slot = _judge(u, fu, donors, CR, made, X, fX, slot, S, won, f_won, CR_won, gain)
                 made = end
 
@@ -115,33 +114,46 @@ def draws(
 
 
 @in_place
+def _next_batch(
+    stream: Stream, X: Floats, T: Floats, donors: Ints, F: Floats, crossed: Bools, first: int,
+    slot: int, whole: int, bounds: Floats, u: Floats,
+) -> int:  # fmt: skip
+    """Fill the rows of u from `first` on, and say where they end."""
+    end = len(X) if whole else _independent(donors, first, slot)
+    _trials(X, T, donors, F, crossed, first, end, u)
+    _redraw_outside(stream, u[first:end], bounds[0], bounds[1])
+    return end
+
+
+@subroutine
 def _independent(donors: Ints, first: int, slot: int) -> int:
     """Where a batch must end: its first k trials can overwrite the k slots of X from `slot` on."""
     N = len(donors)
     for i in range(first, N):
-        a, r1 = donors[i, 0], donors[i, 2]
-        if min((a - slot) % N, (r1 - slot) % N) < i - first:
+        a, r1 = donors[i, 0] - slot, donors[i, 2] - slot
+        if min(a + N if a < 0 else a, r1 + N if r1 < 0 else r1) < i - first:
             return i
     return N
 
 
-@kernel
-def trials(
-    X: Floats, T: Floats, donors: Ints, F: Floats, crossed: Bools, first: int, end: int
-) -> Floats:
-    u = np.empty((end - first, X.shape[1]))
+@subroutine
+def _trials(
+    X: Floats, T: Floats, donors: Ints, F: Floats, crossed: Bools, first: int, end: int, u: Floats
+) -> None:
     for i in range(first, end):
         a, p, r1, r2, Fi = donors[i, 0], donors[i, 1], donors[i, 2], donors[i, 3], F[i]
         for j in range(X.shape[1]):
             v = X[a, j] + Fi * (T[p, j] - X[a, j]) + Fi * (X[r1, j] - T[r2, j])
-            u[i - first, j] = v if crossed[i, j] else X[a, j]
-    return u
+            u[i, j] = v if crossed[i, j] else X[a, j]
 
 
-@in_place
+@subroutine
 def _redraw_outside(stream: Stream, u: Floats, lower: Floats, upper: Floats) -> None:
     for i in range(len(u)):
+        outside = 0
         for j in range(len(lower)):
+            outside += not ((lower[j] <= u[i, j]) & (u[i, j] <= upper[j]))
+        for j in range(len(lower) if outside else 0):
             if not lower[j] <= u[i, j] <= upper[j]:
                 u[i, j] = min(lower[j] + uniform(stream) * (upper[j] - lower[j]), upper[j])
 
@@ -153,12 +165,12 @@ def _judge(
 ) -> tuple[int, int]:  # fmt: skip
     """Add to the generation's S successes, of which a tie is one. The new S, and the next slot."""
     before = S
-    for i in range(len(u)):
+    for i in range(len(fu)):
         f_parent = fX[donors[first + i, 0]]
         if fu[i] <= f_parent and fu[i] < np.inf:
             f_won[S], CR_won[S], gain[S] = fu[i], CR[first + i], improvement(f_parent, fu[i])
             for j in range(u.shape[1]):
-                won[S, j] = u[i, j]
+                won[S, j] = u[first + i, j]
             S += 1
     for k in range(before, S):  # a success takes the ring's next slot, not its parent's
         fX[slot] = f_won[k]

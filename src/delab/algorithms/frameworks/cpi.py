@@ -56,9 +56,9 @@ class CPI(Framework):
     def learn(self, pop: Population, u: Floats, fu: Floats, outcome: Outcome) -> None:
         n = len(u) // 2
         self.pairs += n
-        self.eigen_better += int(np.count_nonzero(fu[-n:] < fu[:n]))
+        self.eigen_better += _count_better(fu, n)
 
-        NP = min(n, len(pop))
+        NP = min(n, len(pop.f))
         w, NP_eff = _weights(NP)
         c = min(1.0, NP_eff / pop.run.dim**2) if self.cumulative else 1.0
         rank_np_update(self.C, self.m, u, fu.argsort(), w, c)
@@ -75,6 +75,14 @@ def rank_np_update(C: Floats, m: Floats, u: Floats, ranking: Ints, w: Floats, c:
 
 
 @in_place
+def _count_better(fu: Floats, n: int) -> int:
+    better = 0
+    for i in range(n):
+        better += fu[len(fu) - n + i] < fu[i]
+    return better
+
+
+@in_place
 def _move_mean(
     m: Floats, u: Floats, ranking: Ints, w: Floats, step: Floats, weighted: Floats
 ) -> None:
@@ -83,6 +91,7 @@ def _move_mean(
         best, wi = ranking[i], w[i]
         for j in range(D):
             step[i, j] = u[best, j] - m[j]
+        for j in range(D):
             weighted[i, j] = wi * step[i, j]
     for i in range(NP):
         for j in range(D):

@@ -13,7 +13,7 @@ from delab.algorithms.options import Count, Scale, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.compiled.jit import in_place, kernel
+from delab.compiled.jit import in_place
 from delab.compiled.streams import Stream, normal
 
 
@@ -31,12 +31,13 @@ class EvolutionPath(Framework):
 
     def start(self, pop: Population) -> None:
         self.alpha_m = self.beta_m = 0.0
+        self.alpha = self.beta = self.sCR = np.empty(0)
         self.centre = pop.x.mean(axis=0)
         self.v_EP, self.c_EP = np.zeros_like(self.centre), self.centre.copy()
 
     def prepare(self, pop: Population, plan: Plan) -> None:
-        n = plan.F.size
-        self.alpha, self.beta, self.sCR = np.empty(n), np.empty(n), np.empty(n)
+        if (n := len(plan.F)) != len(self.sCR):
+            self.alpha, self.beta, self.sCR = np.empty((3, n))
         _draw(
             pop.run.stream, self.alpha_m, self.alpha_sig, self.alpha_max,
             self.beta_m, self.beta_sig, self.beta_max, self.alpha, self.beta,
@@ -55,7 +56,7 @@ class EvolutionPath(Framework):
         )
         if self.path == "anchor":  # not the paper's
             self.centre[:] = self.c_EP
-        _follow(pop.x, pop.f.argsort()[: self.s], self.lam, self.centre, self.v_EP, self.c_EP)
+        _follow(pop.x, pop.f.argsort(), self.s, self.lam, self.centre, self.v_EP, self.c_EP)
 
     def diagnostics(self) -> dict[str, float]:
         return {"alpha_m": self.alpha_m, "beta_m": self.beta_m}
@@ -86,7 +87,7 @@ def _move(
 ) -> None:
     """Eq. 4, on every block of trials."""
     for t in range(len(u)):
-        i = t % len(F)
+        i = t if t < len(F) else t % len(F)
         scale, a, b = F[i] * sCR[i], alpha[i], beta[i]
         for j in range(u.shape[1]):
             u[t, j] += scale * (a * v_EP[j] + b * (c_EP[j] - u[t, j]))
@@ -110,9 +111,12 @@ def _adapt(
     )
 
 
-@kernel
-def _follow(x: Floats, best: Ints, lam: float, centre: Floats, v_EP: Floats, c_EP: Floats) -> None:
-    total = np.zeros(len(centre))
+@in_place
+def _follow(
+    x: Floats, ranking: Ints, s: int, lam: float, centre: Floats, v_EP: Floats, c_EP: Floats
+) -> None:
+    best, total = ranking[:s], v_EP  # the old path is no longer needed
+    total[:] = 0.0
     for i in best:
         for j in range(len(centre)):
             total[j] += x[i, j]

@@ -44,7 +44,9 @@ class Twins(Variant):
             join((first.F, second.F)),
             join((first.CR, second.CR)),
         )
-        if first.F_best is not None and second.F_best is not None:
+        if first.F_best is first.F and second.F_best is second.F:
+            plan.F_best = plan.F
+        elif first.F_best is not None and second.F_best is not None:
             plan.F_best = join((first.F_best, second.F_best))
         return plan
 
@@ -53,7 +55,7 @@ class Twins(Variant):
             n = self.split
             self.first = self.first.with_parameters(plan.F[:n], plan.CR[:n])
             self.second = self.second.with_parameters(plan.F[n:], plan.CR[n:])
-        if (F_best := plan.F_best) is not None:  # EP may have changed it
+        if (F_best := plan.F_best) is not None and F_best is not plan.F:  # EP may have changed it
             self.first.F_best, self.second.F_best = F_best[: self.split], F_best[self.split :]
         own = self.host.mutate(pop, self.first)
         return np.concatenate((own, self.twin.mutate(self.guest, self.second)))

@@ -32,16 +32,16 @@ class CoDE(Variant):
     def plan(self, pop: Population) -> Plan:
         rows = 3 * pop.f.size
         plan = Plan(np.empty(rows, INT), np.empty(rows), np.empty(rows))
-        _draw_settings(pop.run.stream, self.operators == "textbook", plan.target, plan.F, plan.CR)
+        draw_settings(pop.run.stream, self.operators == "textbook", plan.target, plan.F, plan.CR)
         return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         v = np.empty((3 * pop.f.size, pop.x.shape[1]))
-        return _mutate(pop.run.stream, pop.x, pop.donors, plan.F, self.operators == "textbook", v)
+        return mutants(pop.run.stream, pop.x, pop.donors, plan.F, self.operators == "textbook", v)
 
 
 @in_place
-def _draw_settings(stream: Stream, textbook: bool, target: Ints, F: Floats, CR: Floats) -> None:
+def draw_settings(stream: Stream, textbook: bool, target: Ints, F: Floats, CR: Floats) -> None:
     """Three blocks of n rows: rand/1, current-to-rand/1 and rand/2."""
     n = len(F) // 3
     for i in range(n):
@@ -53,7 +53,7 @@ def _draw_settings(stream: Stream, textbook: bool, target: Ints, F: Floats, CR: 
 
 
 @in_place
-def _mutate(stream: Stream, x: Floats, r: Ints, F: Floats, textbook: bool, v: Floats) -> Floats:
+def mutants(stream: Stream, x: Floats, r: Ints, F: Floats, textbook: bool, v: Floats) -> Floats:
     n, D = x.shape
 
     donors(stream, r, 3, False)

@@ -40,8 +40,11 @@ class DE(Stepwise):
     def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
         F, CR = np.empty(pop.f.size), np.empty(pop.f.size)
         F.fill(self.f)
-        CR.fill(NO_CROSSOVER if self.crossover == "none" else self.cr)
+        CR.fill(self._rate())
         return F, CR
+
+    def _rate(self) -> float:
+        return NO_CROSSOVER if self.crossover == "none" else self.cr
 
     def pick_donors(self, pop: Population) -> Ints:
         """Rows of indices, each with one for each individual: a random base, then the pairs."""

@@ -111,7 +111,7 @@ class EDEV(Variant):
             self.turns.append(Turn(member, first, group))
         self.regrouped = True
 
-    def plan(self, pop: Population) -> Plan:
+    def _begin_generation(self, pop: Population) -> None:
         if self.generation:
             if (self.generation + 1) % self.ng == 0:  # Eq. 14
                 trials = self.trials / (self.generation - self.since)
@@ -120,6 +120,8 @@ class EDEV(Variant):
         self.generation += 1
         self.held[self.rewarded] += 1
 
+    def plan(self, pop: Population) -> Plan:
+        self._begin_generation(pop)
         F, CR = [], []
         for t in self.turns:
             t.plan = t.member.plan(t.group)
@@ -153,14 +155,15 @@ class EDEV(Variant):
             groups = ((t, x[t.first : t.first + len(t.group)]) for t in self.turns)
             return join([t.member.cross(t.group, t.plan, own, v[t.rows]) for t, own in groups])
         draws, u = room_for_draws(v.shape), np.empty(v.shape)
-        _cross(pop.run.stream, x, plan.target, v, plan.CR, self.ends, self.always_forced, draws, u)
+        stream, forced = pop.run.stream, self.always_forced
+        cross_each(stream, x, plan.target, v, plan.CR, self.ends, forced, draws, u)
         return u
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         for t in self.turns:
             if type(t.member).learn is not Variant.learn:
                 t.member.learn(t.group, t.plan, outcome.part(t.rows))
-        _count(self.delta, self.trials, outcome.gain, self.ends)
+        add_gains(self.delta, self.trials, outcome.gain, self.ends)
 
     def interlude(self, pop: Population) -> Search | None:
         return self.interludes() if self.pausing else None
@@ -175,7 +178,7 @@ class EDEV(Variant):
 
 
 @in_place
-def _cross(
+def cross_each(
     stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, ends: Ints, forced: Bools,
     draws: NDArray[np.uint32], u: Floats,
 ) -> None:  # fmt: skip
@@ -186,7 +189,7 @@ def _cross(
 
 
 @in_place
-def _count(delta: Floats, trials: Ints, gain: Floats, ends: Ints) -> None:
+def add_gains(delta: Floats, trials: Ints, gain: Floats, ends: Ints) -> None:
     for k in range(len(delta)):
         delta[k] += gain[ends[k] : ends[k + 1]].sum()
         trials[k] += ends[k + 1] - ends[k]

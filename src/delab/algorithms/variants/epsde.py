@@ -41,34 +41,39 @@ class EPSDE(Variant):
         self.failure_rates: deque[float] = deque(maxlen=11)
 
     def plan(self, pop: Population) -> Plan:
-        reuse = sum(self.failure_rates) / len(self.failure_rates) if self.listed else 0.0
         n, textbook = pop.f.size, self.operators == "textbook"
         self.setting, self.reused = np.empty(n, INT), np.empty(n, BOOL)
         plan = Plan(pop.everyone, np.empty(n), np.empty(n))
-        _draw_settings(
-            pop.run.stream, self.successful, self.listed, reuse, textbook,
+        draw_settings(
+            pop.run.stream, self.successful, self.listed, self._reuse_rate(), textbook,
             self.setting, self.reused, plan.F, plan.CR,
         )  # fmt: skip
         return plan
 
+    def _reuse_rate(self) -> float:
+        return sum(self.failure_rates) / len(self.failure_rates) if self.listed else 0.0
+
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         v = np.empty(pop.x.shape)
-        return _mutate(pop.run.stream, pop.x, pop.donors, self.x_best, self.setting, plan.F, v)
+        return mutants(pop.run.stream, pop.x, pop.donors, self.x_best, self.setting, plan.F, v)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        self.f_best = _follow_best(self.x_best, self.f_best, pop.x, pop.f, pop.gain)
-        if (room := self.listed + pop.f.size) > self.successful.size:
-            self.successful = np.resize(self.successful, 2 * room)
-        self.listed = _update_list(
+        self.f_best = follow_best(self.x_best, self.f_best, pop.x, pop.f, pop.gain)
+        self._make_room(pop.f.size)
+        self.listed = update_list(
             pop.run.stream, self.successful, self.listed, self.setting, self.reused, outcome.won,
             np.empty(pop.f.size, INT),
         )  # fmt: skip
-        if (rate := _failure_rate(outcome.tried, outcome.won)) >= 0:
+        if (rate := failure_rate(outcome.tried, outcome.won)) >= 0:
             self.failure_rates.append(rate)
+
+    def _make_room(self, newcomers: int) -> None:
+        if (room := self.listed + newcomers) > self.successful.size:
+            self.successful = np.resize(self.successful, 2 * room)
 
 
 @in_place
-def _draw_settings(
+def draw_settings(
     stream: Stream, successful: Ints, listed: int, reuse: float, textbook: bool,
     setting: Ints, reused: Bools, F: Floats, CR: Floats,
 ) -> None:  # fmt: skip
@@ -80,7 +85,7 @@ def _draw_settings(
 
 
 @in_place
-def _mutate(
+def mutants(
     stream: Stream, x: Floats, r: Ints, x_best: Floats, setting: Ints, F: Floats, v: Floats
 ) -> Floats:
     n, D = x.shape
@@ -106,13 +111,13 @@ def _mutate(
 
 
 @in_place
-def _failure_rate(tried: Bools, won: Bools) -> float:
+def failure_rate(tried: Bools, won: Bools) -> float:
     """Or -1, if nothing was tried."""
     return 1 - won.sum() / tried.sum() if tried.any() else -1.0
 
 
 @in_place
-def _follow_best(x_best: Floats, f_best: float, x: Floats, f: Floats, gain: Floats) -> float:
+def follow_best(x_best: Floats, f_best: float, x: Floats, f: Floats, gain: Floats) -> float:
     for i in range(len(f)):
         if gain[i] > 0 and f[i] < f_best:
             f_best = f[i]
@@ -122,7 +127,7 @@ def _follow_best(x_best: Floats, f_best: float, x: Floats, f: Floats, gain: Floa
 
 
 @in_place
-def _update_list(
+def update_list(
     stream: Stream, successful: Ints, listed: int, setting: Ints, reused: Bools, won: Bools,
     evicted: Ints,
 ) -> int:  # fmt: skip

@@ -38,7 +38,7 @@ class JADE(CurrentToPBest):
 
     def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
         F, CR = np.empty(pop.f.size), np.empty(pop.f.size)
-        _draw_parameters(pop.run.stream, self.mu_F, self.mu_CR, F, CR)
+        draw_around_means(pop.run.stream, self.mu_F, self.mu_CR, F, CR)
         return F, CR
 
     def pick_pbest(self, pop: Population) -> Ints:
@@ -57,17 +57,17 @@ class JADE(CurrentToPBest):
         self.adapt(plan, weights)
 
     def adapt(self, plan: Plan, won: Bools | Floats) -> None:
-        self.mu_F, self.mu_CR = _adapt(self.mu_F, self.mu_CR, self.c, plan.F, plan.CR, won)
+        self.mu_F, self.mu_CR = adapted_means(self.mu_F, self.mu_CR, self.c, plan.F, plan.CR, won)
 
 
 @in_place
-def _draw_parameters(stream: Stream, mu_F: float, mu_CR: float, F: Floats, CR: Floats) -> None:
+def draw_around_means(stream: Stream, mu_F: float, mu_CR: float, F: Floats, CR: Floats) -> None:
     for i in range(len(F)):
         F[i], CR[i] = draw_F(stream, mu_F), draw_CR(stream, mu_CR)
 
 
 @in_place
-def _adapt(
+def adapted_means(
     mu_F: float, mu_CR: float, c: float, F: Floats, CR: Floats, w: Bools | Floats
 ) -> tuple[float, float]:
     """Move towards the Lehmer mean of the successful F and the mean of the successful CR."""

@@ -32,18 +32,18 @@ class JDE(Variant):
 
     def plan(self, pop: Population) -> Plan:
         plan = self.proposed
-        _propose(pop.run.stream, self.F, self.CR, self.tau_f, self.tau_cr, plan.F, plan.CR)
+        propose(pop.run.stream, self.F, self.CR, self.tau_f, self.tau_cr, plan.F, plan.CR)
         return plan
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         return mutate_rand_1(pop.run.stream, pop.x, pop.donors, plan.F, np.empty(pop.x.shape))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        _hand_on(outcome.won, plan.F, plan.CR, self.F, self.CR)
+        hand_on(outcome.won, plan.F, plan.CR, self.F, self.CR)
 
 
 @in_place
-def _propose(
+def propose(
     stream: Stream,
     F: Floats,
     CR: Floats,
@@ -58,7 +58,7 @@ def _propose(
 
 
 @in_place
-def _hand_on(won: Bools, new_F: Floats, new_CR: Floats, F: Floats, CR: Floats) -> None:
+def hand_on(won: Bools, new_F: Floats, new_CR: Floats, F: Floats, CR: Floats) -> None:
     for i in range(len(won)):
         if won[i]:
             F[i], CR[i] = new_F[i], new_CR[i]

@@ -32,32 +32,45 @@ class JSO(LSHADE):
         self.p_now = self.p
 
     def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
-        (F, CR), t = super().draw_parameters(pop), pop.run.progress
-        if t < 0.6:
-            _limit(F, 0.7, CR, 0.7 if t < 0.25 else 0.6 if t < 0.5 else 0.0)
+        F, CR = super().draw_parameters(pop)
+        limit(F, CR, pop.run.progress)
         return F, CR
 
     def pbest_factor(self, pop: Population, F: Floats) -> Floats:
-        t = pop.run.progress
-        return F * (0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2)
+        return F * pull(pop.run.progress)
 
     def pick_pbest(self, pop: Population) -> Ints:
-        top = share_of(pop.f.size, self.p_now, 2)
-        draw_pbest(pop.run.stream, pop.f.argsort(), top, pop.run.progress >= 0.5, pop.donors)
+        top, allowed = share_of(pop.f.size, self.p_now, 2), may_pick_itself(pop.run.progress)
+        draw_pbest(pop.run.stream, pop.f.argsort(), top, allowed, pop.donors)
         return pop.donors[:, PBEST].copy()
 
     def remember(self, mean_F: float, mean_CR: float) -> None:
         if self.cell < self.h - 1:  # the last cell keeps its 0.9, and its turn is lost
-            super().remember(
-                (self.M_F[self.cell] + mean_F) / 2, (self.M_CR[self.cell] + mean_CR) / 2
-            )
+            old_F, old_CR = self.M_F.item(self.cell), self.M_CR.item(self.cell)
+            super().remember((old_F + mean_F) / 2, (old_CR + mean_CR) / 2)
 
     def shrink(self, pop: Population, size: int) -> None:
         super().shrink(pop, size)
         self.p_now = self.p * (1 - pop.run.progress / 2)
 
 
+# The schedules, when a share t of the budget is spent.
+
+
 @in_place
-def _limit(F: Floats, F_max: float, CR: Floats, CR_min: float) -> None:
-    for i in range(len(F)):
-        F[i], CR[i] = min(F[i], F_max), max(CR[i], CR_min)
+def pull(t: float) -> float:
+    """F_w / F."""
+    return 0.7 if t < 0.2 else 0.8 if t < 0.4 else 1.2
+
+
+@in_place
+def may_pick_itself(t: float) -> bool:
+    return t >= 0.5
+
+
+@in_place
+def limit(F: Floats, CR: Floats, t: float) -> None:
+    if t < 0.6:
+        CR_min = 0.7 if t < 0.25 else 0.6 if t < 0.5 else 0.0
+        for i in range(len(F)):
+            F[i], CR[i] = min(F[i], 0.7), max(CR[i], CR_min)

@@ -47,4 +47,5 @@ class LSHADE(SHADE):
         return lehmer_means(plan.F, plan.CR, weights)
 
     def size(self, pop: Population) -> int:
-        return min(pop.f.size, int(self.np + (self.final_np - self.np) * pop.run.progress + 0.5))
+        size = int(self.np + (self.final_np - self.np) * pop.run.progress + 0.5)
+        return size if size < len(pop.f) else len(pop.f)

@@ -19,7 +19,8 @@ from delab.algorithms.options import Between, Count, Operators
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import INT, Bools, Floats, Ints
-from delab.compiled.jit import in_place, kernel
+from delab.compiled.jit import in_place
+from delab.compiled.median import median
 from delab.compiled.streams import Stream, normal, permutation, uniform
 
 RAND_1, CURRENT_TO_BEST, RAND_2, CURRENT_TO_RAND_1 = range(4)
@@ -31,7 +32,7 @@ class SaDE(Variant):
     lp: Annotated[int, Between(1, 1000)] = 50  # the learning period, in generations
     epsilon: Annotated[float, Between(1e-9, 1)] = 0.01
     best: Literal["updated", "frozen"] = "updated"
-    memory: Literal["queue", "window", "last"] = "queue"  # of successful CRs; see `_take_medians`
+    memory: Literal["queue", "window", "last"] = "queue"  # of successful CRs; see `take_medians`
     operators: Operators = "authors"
     cross_fourth: bool = False  # a crossover after current-to-rand/1, as `textbook` has anyway
     repair: Repair = "redraw"
@@ -43,21 +44,20 @@ class SaDE(Variant):
         self.probability, self.CRm = np.full(4, 0.25), np.full(4, 0.5)
         self.uses, self.successes = np.zeros((2, 4, self.lp))  # a ring of the last generations
         # For each strategy, its stored successful CRs and the generations that they come from.
-        self.good_CR, self.born = np.zeros((2, 4, (self.lp + 1) * self.np))
+        # A fifth row is room for finding a median.
+        self.good_CR, self.born = np.zeros((2, 5, (self.lp + 1) * self.np))
         self.stored = np.zeros(4, np.int64)
 
     def plan(self, pop: Population) -> Plan:
         stream = pop.run.stream
         self.generation += 1
-        if (age := self.generation - self.lp) >= 0:
-            queue = self.memory == "queue"
-            _take_medians(stream, self.CRm, self.good_CR, self.born, self.stored, queue, age)
-        if age > 0:
-            _rate_strategies(self.probability, self.successes, self.uses, self.epsilon)
+        age, queue = self.generation - self.lp, self.memory == "queue"
+        take_medians(stream, self.CRm, self.good_CR, self.born, self.stored, queue, age)
+        rate_strategies(self.probability, self.successes, self.uses, self.epsilon, age)
         self.strategy, F, CR = np.empty(self.np, INT), np.empty(self.np), np.empty(self.np)
-        _deal(
+        deal(
             stream, self.probability, self.CRm, self.textbook, self.cross_fourth,
-            self.strategy, F, CR,
+            np.empty(self.np, INT), self.strategy, F, CR,
         )  # fmt: skip
         return Plan(pop.everyone, F, CR)
 
@@ -65,24 +65,22 @@ class SaDE(Variant):
         stream, r = pop.run.stream, pop.donors
         best = self.first_best if self.best == "frozen" else pop.x[pop.f.argmin()]
         v = np.empty(pop.x.shape)
-        return _mutate(stream, pop.x, r, best, self.strategy, plan.F, self.textbook, v)
+        return mutants(stream, pop.x, r, best, self.strategy, plan.F, self.textbook, v)
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         tried, won = outcome.tried, outcome.won
-        _count(self.uses, self.successes, self.generation % self.lp, self.strategy, tried, won)
-        if self.memory == "last":
-            self.stored[:] = 0
-        _store(self.good_CR, self.born, self.stored, self.generation, self.strategy, plan.CR, won)
+        count(self.uses, self.successes, self.generation % self.lp, self.strategy, tried, won)
+        now, alone = self.generation, self.memory == "last"
+        store(self.good_CR, self.born, self.stored, now, alone, self.strategy, plan.CR, won)
 
 
-@kernel
-def _deal(
+@in_place
+def deal(
     stream: Stream, probability: Floats, CRm: Floats, textbook: bool, cross_fourth: bool,
-    strategy: Ints, F: Floats, CR: Floats,
+    order: Ints, strategy: Ints, F: Floats, CR: Floats,
 ) -> None:  # fmt: skip
     """Strategies by stochastic universal sampling, in random order, each with an F and a CR."""
     n = len(F)
-    order = np.empty(n, np.int64)
     k, reach, pointer = 0, probability[0], uniform(stream) / n
     permutation(stream, order)
     for i in order:
@@ -98,7 +96,7 @@ def _deal(
 
 
 @in_place
-def _mutate(
+def mutants(
     stream: Stream, x: Floats, r: Ints, best: Floats, strategy: Ints, F: Floats, textbook: bool,
     v: Floats,
 ) -> Floats:  # fmt: skip
@@ -129,7 +127,7 @@ def _mutate(
 
 
 @in_place
-def _count(
+def count(
     uses: Floats, successes: Floats, slot: int, strategy: Ints, tried: Bools, won: Bools
 ) -> None:
     uses[:, slot] = successes[:, slot] = 0.0
@@ -139,7 +137,11 @@ def _count(
 
 
 @in_place
-def _rate_strategies(probability: Floats, successes: Floats, uses: Floats, epsilon: float) -> None:
+def rate_strategies(
+    probability: Floats, successes: Floats, uses: Floats, epsilon: float, age: int
+) -> None:
+    if age <= 0:  # the first learning period
+        return
     for k in range(4):
         probability[k] = successes[k].sum() / max(uses[k].sum(), 1.0) + epsilon
     total = probability.sum()
@@ -148,9 +150,12 @@ def _rate_strategies(probability: Floats, successes: Floats, uses: Floats, epsil
 
 
 @in_place
-def _store(
-    good_CR: Floats, born: Floats, stored: Ints, now: int, strategy: Ints, CR: Floats, won: Bools
-) -> None:
+def store(
+    good_CR: Floats, born: Floats, stored: Ints, now: int, alone: bool, strategy: Ints, CR: Floats,
+    won: Bools,
+) -> None:  # fmt: skip
+    if alone:
+        stored[:] = 0
     for i in range(len(strategy)):
         if won[i] and CR[i] != NO_CROSSOVER:
             k = strategy[i]
@@ -158,8 +163,8 @@ def _store(
             stored[k] += 1
 
 
-@kernel
-def _take_medians(
+@in_place
+def take_medians(
     stream: Stream, CRm: Floats, good_CR: Floats, born: Floats, stored: Ints, queue: bool, age: int
 ) -> None:
     """Set each strategy's mean CR to the median of its stored ones, then forget the oldest.
@@ -168,9 +173,9 @@ def _take_medians(
     forgets the oldest generation that it holds, so it runs dry when successes are rare, and the
     mean is then drawn at random. `last` has stored only the last generation.
     """
-    for k in range(4):
+    for k in range(4 if age >= 0 else 0):
         if stored[k]:
-            CRm[k] = np.median(good_CR[k, : stored[k]])
+            CRm[k] = median(good_CR[k, : stored[k]], good_CR[4])
         elif queue:
             CRm[k] = uniform(stream)
         oldest, kept = born[k, 0] if queue else age, 0

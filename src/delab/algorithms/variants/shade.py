@@ -35,11 +35,11 @@ class SHADE(CurrentToPBest):
 
     def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
         F, CR = np.empty(pop.f.size), np.empty(pop.f.size)
-        _draw_parameters(pop.run.stream, self.M_F, self.M_CR, F, CR)
+        draw_around_cells(pop.run.stream, self.M_F, self.M_CR, F, CR)
         return F, CR
 
     def pick_pbest(self, pop: Population) -> Ints:
-        _draw_pbest(pop.run.stream, pop.f.argsort(), pop.donors)
+        draw_pbest_of_any_p(pop.run.stream, pop.f.argsort(), pop.donors)
         return pop.donors[:, PBEST].copy()
 
     def update_archive(self, pop: Population) -> None:
@@ -56,7 +56,7 @@ class SHADE(CurrentToPBest):
 
     def means(self, plan: Plan, weights: Floats) -> tuple[float, float]:
         """Of the successful F and CR. Unless that of F is positive, the memory stays as it is."""
-        return _means(plan.F, plan.CR, weights)
+        return weighted_means(plan.F, plan.CR, weights)
 
     def remember(self, mean_F: float, mean_CR: float) -> None:
         """Write the means to the memory's current cell."""
@@ -64,14 +64,14 @@ class SHADE(CurrentToPBest):
 
 
 @in_place
-def _draw_parameters(stream: Stream, M_F: Floats, M_CR: Floats, F: Floats, CR: Floats) -> None:
+def draw_around_cells(stream: Stream, M_F: Floats, M_CR: Floats, F: Floats, CR: Floats) -> None:
     for i in range(len(F)):
         cell = below(stream, len(M_F))
         F[i], CR[i] = draw_F(stream, M_F[cell]), draw_CR(stream, M_CR[cell])
 
 
 @in_place
-def _draw_pbest(stream: Stream, ranking: Ints, r: Ints) -> None:
+def draw_pbest_of_any_p(stream: Stream, ranking: Ints, r: Ints) -> None:
     n = len(ranking)
     for i in range(n):
         p = 2 / n + uniform(stream) * (0.2 - 2 / n)
@@ -79,7 +79,7 @@ def _draw_pbest(stream: Stream, ranking: Ints, r: Ints) -> None:
 
 
 @in_place
-def _means(F: Floats, CR: Floats, weights: Floats) -> tuple[float, float]:
+def weighted_means(F: Floats, CR: Floats, weights: Floats) -> tuple[float, float]:
     """A Lehmer mean of F, and an arithmetic mean of CR."""
     total, mean_CR = weights.sum(), 0.0
     for i in range(len(weights)):

@@ -20,7 +20,7 @@ class Stepwise(Variant):
         return Plan(pop.everyone, *self.draw_parameters(pop))
 
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
-        if pop.resizable and (size := self.size(pop)) < pop.f.size:
+        if pop.resizable and (size := self.size(pop)) < len(pop.f):
             self.shrink(pop, size)
 
     def draw_parameters(self, pop: Population) -> tuple[Floats, Floats]:
