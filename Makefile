@@ -37,6 +37,7 @@ bench: $(ENV) ## about 20 minutes; keep the machine idle
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/plugins.py
+	$(BIN)/python benchmarks/campaign.py --cheap
 	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/campaign.py --stored
 	$(BIN)/python benchmarks/scaling.py

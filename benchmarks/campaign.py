@@ -1,9 +1,10 @@
 """The campaign's CPU time: against any commit, or as it was recorded with the stored runs."""
 
 import argparse
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -14,8 +15,11 @@ from delab.algorithms.methods import resolve
 from delab.execution.pool import LocalPool
 from delab.execution.runner import request_for
 from delab.git import unpack
+from delab.store.job import Job
 from delab.store.replay import same_result
 from delab.studies.project import Project, Scope
+
+CHEAP = ["jso", "l-shade", "sade", "edev", "jde[np=30]", "acm-shade[np=50]"]
 
 
 def costs(project: Project) -> pd.DataFrame:
@@ -73,16 +77,31 @@ def terse(job):
     return replace(job, method=method.name, options=options)
 
 
-def against(project: Project, cells: pd.DataFrame, args: argparse.Namespace) -> None:
+@contextmanager
+def contenders(project: Project, baseline: str):
+    with TemporaryDirectory() as folder:
+        old = unpack(project.root, baseline, Path(folder))[1]
+        with closing(LocalPool(1, old)) as before, closing(LocalPool(1)) as now:
+            yield [before, now]
+
+
+def on_a_cheap_problem(project: Project, pools: list[LocalPool]) -> None:
+    """Where the fixed cost of a generation weighs most."""
+    speeds = []
+    for method in CHEAP:
+        job = terse(Job(method, {}, "cec2017", 5, 10, max_evals=100_000, start=None, seed=1))
+        ratio, same = race(project, pools, job, rounds=30)
+        print(f"{method:<18}{1 / ratio:.2f} times as fast{'' if same else ', with another result'}")
+        speeds.append(1 / ratio)
+    print(f"On CEC2017 F5 at 10-D, their geometric mean is {geometric_mean(speeds):.2f}.\n")
+
+
+def against(project: Project, pools: list[LocalPool], cells: pd.DataFrame, args) -> None:
     jobs = [terse(job) for job in cells["job"]]
     jobs = [replace(j, max_evals=int(j.max_evals * args.share), detail=False) for j in jobs]
-    with TemporaryDirectory() as folder:
-        old = unpack(project.root, args.baseline, Path(folder))[1]
-        with closing(LocalPool(1, old)) as before, closing(LocalPool(1)) as now:
-            results = [
-                race(project, [before, now], j, args.rounds) for j in tqdm(jobs, disable=None)
-            ]
-    cells[["ratio", "same"]] = results
+    cells[["ratio", "same"]] = [
+        race(project, pools, job, args.rounds) for job in tqdm(jobs, disable=None)
+    ]
     ran = cells.dropna(subset="ratio").assign(now=lambda c: c["hours"] * c["ratio"])
     for by in ("suite", "method"):
         totals = ran.groupby(by).agg(
@@ -114,13 +133,16 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=0.5, help="of each run's budget")
     parser.add_argument("--methods", default="", metavar="REGEX", help="only ids that match")
     parser.add_argument("--stored", action="store_true", help="only add up the stored runs' times")
+    parser.add_argument("--cheap", action="store_true", help="six methods on a cheap problem")
     args, project = parser.parse_args(), Project()
     cells = costs(project)
     if args.stored:
-        as_stored(cells)
-    else:
+        return as_stored(cells)
+    with contenders(project, args.baseline) as pools:
+        if args.cheap:
+            return on_a_cheap_problem(project, pools)
         chosen = sample(cells, args.size)
-        against(project, chosen[chosen["method"].str.match(args.methods)].copy(), args)
+        against(project, pools, chosen[chosen["method"].str.match(args.methods)].copy(), args)
 
 
 if __name__ == "__main__":

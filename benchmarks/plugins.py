@@ -27,7 +27,7 @@ def seconds(method, budget=300_000):
 def best(methods, rounds):
     """They take turns, and each one's best time counts."""
     for method in methods:
-        seconds(method, 5000)
+        seconds(method, 50_000)
     times = [[seconds(method) for method in methods] for _ in range(rounds)]
     return dict(zip(methods, map(min, zip(*times, strict=True)), strict=True))
 
