@@ -114,6 +114,7 @@ def test_the_competition_score_worked_example():
     score = stats.competition_score(runs)
     assert score[["errors", "ranks"]].to_numpy() == pytest.approx(np.array([[7, 1.15], [11, 1.85]]))
     assert score["score"].to_dict() == pytest.approx({"b": 100, "a": 350 / 11 + 57.5 / 1.85})
+    assert list(score["algorithm"]) == list(score.reset_index()["algorithm"]) == ["b", "a"]
     by_dim = stats.competition_score(runs, 2017)
     assert by_dim["score"].to_dict() == score["score"].to_dict()
     assert by_dim["10-D"].to_dict() == pytest.approx({"a": 100, "b": 50 / 3 + 50 * 2.5 / 3.5})

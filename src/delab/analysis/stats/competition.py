@@ -29,13 +29,14 @@ def competition_score(
     - 2026: in every pair of runs, a point for the smaller error and a point for being the first to
       reach the larger one. It needs the traces of `detail: true`.
 
-    The index is the algorithm. If a `year` is given, there is also a column `algorithm`, and one
-    such as `10-D` with the score in each dimension alone.
+    The index repeats the column `algorithm`. If a `year` is given, columns such as `10-D` have the
+    score in each dimension alone.
     """
     if year not in (None, 2017, 2022, 2026):
         raise DelabError(f"the year of a rule is 2017, 2022 or 2026, not {year!r}")
-    if year is None:
-        return _of_2017(runs, zero)
+    if year is None:  # the releases' columns keep their places
+        total = _of_2017(runs, zero).rename_axis(index=None)
+        return total.assign(algorithm=total.index)
     runs = distinct(runs if "suite" in runs else runs.assign(suite=""))
     entrants = runs.groupby(PROBLEM)["algorithm"].transform("nunique")
     runs = runs[entrants == runs["algorithm"].nunique()]
