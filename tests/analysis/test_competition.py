@@ -80,6 +80,17 @@ def test_runs_that_a_rule_cannot_rank_are_refused(runs, year, message):
         stats.competition_score(runs, year)
 
 
+def test_one_dimension_of_final_errors_is_refused_beside_one_with_counts():
+    timed, untimed = (trials(("A", 0, 400), ("B", 0, end)) for end in (300, 1000))
+    with pytest.raises(DelabError, match="those of B have only final errors at 20-D"):
+        stats.competition_score(pd.concat([timed, untimed.assign(dim=20)]), 2022)
+
+
+def test_a_trace_may_show_that_a_run_was_solved_at_its_last_checkpoint():
+    runs = traced([("A", [9, 3, 1, 0]), ("B", [7, 2, 0, 0])], stretch=1).assign(max_evals=8)
+    assert stats.competition_score(runs, 2022)["score"].to_dict() == {"B": 1, "A": 0}
+
+
 @pytest.mark.skipif(not REAL.is_dir(), reason="the entrants' results (../shared) are absent")
 def test_the_entrants_of_2022_get_their_scores():
     finals = REAL / "cec2022-finals.csv"

@@ -100,11 +100,12 @@ def _ends(runs: pd.DataFrame, zero: float) -> pd.Series:
         ends[run.Index] = run.trace_evals[np.argmax(np.asarray(run.trace) <= zero)]
     ends = ends.fillna(spent)
     # Final errors alone would have every solved run end at its budget, and lose to all others.
-    untimed = (ends.isna() | (ends == known["max_evals"]))[solved].groupby(runs["algorithm"]).all()
-    for algorithm in untimed.index[untimed][:1]:
+    untimed = ends.isna() | ((ends == known["max_evals"]) & (known["trace"].map(np.size) < 2))
+    untimed = untimed[solved].groupby([runs["algorithm"], runs["dim"]]).all()
+    for algorithm, dim in untimed.index[untimed][:1]:
         raise DelabError(
             f"the rule of 2022 needs the evaluations at which runs reached {zero:g}, and those of "
-            f"{algorithm} have only final errors. Import its result files of 17 rows"
+            f"{algorithm} have only final errors at {dim}-D. Import its result files of 17 rows"
         )
     return ends.fillna(np.inf)
 
