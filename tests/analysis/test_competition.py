@@ -46,6 +46,12 @@ def test_the_worked_example_of_2022():
     assert "| 1 | A | 5.5 | 6.5 | 12.0 |" in table
 
 
+def test_a_table_of_ones_own_needs_no_suite():
+    runs = trials(("A", 1, None), ("B", 2, None)).drop(columns="suite")
+    assert list(stats.competition_score(runs)["algorithm"]) == ["A", "B"]
+    assert "| 1 | A | 1.0 | 1.0 |" in ranking_table(runs, 2022, "here").markdown()
+
+
 def test_the_worked_example_of_2026():
     assert stats.competition_score(traced(EXAMPLE), 2026)["score"].to_dict() == {"B": 7, "A": 5}
 
@@ -72,6 +78,7 @@ def test_the_rule_of_2026_pair_by_pair_also_on_traces_as_they_are_stored(seed):
         (trials(("A", 1, None), ("B", 2, None)), 2026, "they share 0"),
         (traced(EXAMPLE[:3]), 2026, "on F1, A has 1 and B has 2"),
         (trials(("A", 0, 400), ("B", 0, 1000)), 2022, "those of B have only final errors"),
+        (traced(EXAMPLE).drop(columns="run"), 2022, "with the column 'run'"),
         (traced(EXAMPLE), 2024, "2017, 2022 or 2026, not 2024"),
     ],
 )

@@ -20,6 +20,7 @@ def ranking_table(runs: pd.DataFrame, year: int, subject: str, digits: int | Non
     `subject` begins the caption, as in "CEC2022". With `digits`, the final errors are first
     rounded to so many significant digits, as those in others' files are.
     """
+    runs = runs if "suite" in runs else runs.assign(suite="")
     if digits:
         runs = runs.assign(error=[float(f"{error:.{digits}g}") for error in runs["error"]])
     score = stats.competition_score(runs, year)

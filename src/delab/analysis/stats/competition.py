@@ -34,10 +34,14 @@ def competition_score(
     """
     if year not in (None, 2017, 2022, 2026):
         raise DelabError(f"the year of a rule is 2017, 2022 or 2026, not {year!r}")
+    for column in ("algorithm", "function", "dim", "run", "error"):
+        if column not in runs:
+            raise DelabError(f"a score needs a table of runs with the column {column!r}")
+    runs = runs if "suite" in runs else runs.assign(suite="")
     if year is None:  # the releases' columns keep their places
         total = _of_2017(runs, zero).rename_axis(index=None)
         return total.assign(algorithm=total.index)
-    runs = distinct(runs if "suite" in runs else runs.assign(suite=""))
+    runs = distinct(runs)
     entrants = runs.groupby(PROBLEM)["algorithm"].transform("nunique")
     runs = runs[entrants == runs["algorithm"].nunique()]
     if runs.empty:
