@@ -53,6 +53,14 @@ def test_the_entrants_styles(tmp_path, style, ends, remark):
     assert remark in told.partition("Mean errors")[2]
 
 
+@pytest.mark.parametrize("layout", [None, "runs-in-columns"])
+@pytest.mark.parametrize("unsolved", [0, -1, np.inf, 1234.5])
+def test_row_17_is_never_taken_for_the_final_error(tmp_path, unsolved, layout):
+    save(tmp_path, [30_000, unsolved, unsolved])
+    with pytest.raises(DelabError, match="record 17 must count the evaluations"):
+        read_results(tmp_path, "cec2022", 10, layout=layout)
+
+
 def test_the_counts_state_another_budget(tmp_path):
     runs = read_results(save(tmp_path, [3000, 20_000, 20_000]), "cec2022", 10)
     assert set(runs["max_evals"]) == {20_000} and runs["trace_evals"][0][0] == 20

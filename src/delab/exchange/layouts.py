@@ -40,6 +40,7 @@ class Records(NamedTuple):
     generations: bool = False
     official: bool = False  # at the suite's own checkpoints
     counts: Floats | None = None  # the evaluations at which each run ended
+    refusal: str = ""  # why these are no runs, whatever the user says
 
 
 def _of_2024(errors: Floats, counts: Floats, suite: Suite) -> Records | None:
@@ -57,11 +58,16 @@ def _of_2022(errors: Floats, counts: Floats, suite: Suite) -> Records | None:
 # By their number of errors, the competitions whose last record is a count: the evaluations that
 # the run took to the target, or else all.
 _COUNTED = {1000: _of_2024, OFFICIAL: _of_2022}
+_MISCOUNTED = (
+    "record 17 must count the evaluations of each run on CEC2022, with the budget for an unsolved "
+    "one. Correct that record, or delete it"
+)
 
 
 def _ends_in_counts(errors: Floats) -> bool:
     last = errors[:, -1]
-    return bool(np.all((last >= 1) & (last == last.round()) & (last != errors[:, -2])))
+    whole = (last >= 1) & (last < np.inf) & (last == last.round())
+    return bool(np.all(whole & (last != errors[:, -2])))
 
 
 def _records(errors: Floats, axis: Axis, suite: Suite) -> Records:
@@ -72,12 +78,15 @@ def _records(errors: Floats, axis: Axis, suite: Suite) -> Records:
     if read and (special := read(errors[:, :-1], errors[:, -1], suite)):
         return special
     official = count == OFFICIAL and suite.checkpoints is not None
+    refusal = _MISCOUNTED if count == OFFICIAL + 1 and suite.checkpoints else ""
     if labels is None or np.any(np.diff(labels) <= 0):
-        return Records(errors, thousandths=THOUSANDTHS.get(count), official=official)
+        return Records(errors, None, THOUSANDTHS.get(count), official=official, refusal=refusal)
     counted = axis.meaning == "evaluations" and labels[-1] > count and not np.any(labels % 1)
     if counted or labels[-1] > max(100, 10 * count):
         return Records(errors, labels)
-    return Records(errors, thousandths=shares(labels), official=official and shares(labels) is None)
+    if (thousandths := shares(labels)) is not None:
+        return Records(errors, thousandths=thousandths)
+    return Records(errors, official=official, refusal=refusal)
 
 
 def _readings(block: Block, suite: Suite) -> Iterator[tuple[str, Records]]:
@@ -100,6 +109,8 @@ def _readings(block: Block, suite: Suite) -> Iterator[tuple[str, Records]]:
 def _fault(records: Records) -> str:
     """Why these are no runs, unless the user says so."""
     errors = records.errors
+    if records.refusal:
+        return records.refusal
     if records.counts is not None and min(records.counts) > OFFICIAL + 1 and len(errors) > 1:
         return ""  # the counts leave no doubt, though some entrants' errors rise
     placed = records.evals is not None or records.thousandths is not None or records.official
@@ -208,6 +219,8 @@ def runs_of(members: list[Member], layout: str | None, suite: Suite) -> list[Run
             _check_runs(members, name, [records for _, records in chosen])
     runs = []
     for (source, stated, block), (name, records) in zip(members, chosen, strict=True):
+        if records.refusal:
+            raise DelabError(f"{source}: {records.refusal}")
         stated = replace(stated, values=block.values, generations=records.generations)
         for n, trace in enumerate(records.errors):
             count = None if records.counts is None else int(records.counts[n])
