@@ -43,7 +43,9 @@ def test_the_worked_example_of_2022():
     both = pd.concat([runs, runs.assign(dim=20, error=runs["error"].replace(0.1, 4))])
     table = ranking_table(both, 2022, "here").markdown()
     assert "| Place | Algorithm | 10-D | 20-D | Total |" in table
-    assert "| 1 | A | 5.5 | 6.5 | 12.0 |" in table
+    assert "| 1 | A | 5.5 | 6.5 | 12.0 |" in table and "counts only" not in table
+    lacking = both.query("dim == 10 or algorithm != 'C'")
+    assert "every algorithm ran: 1 of 2 problems" in ranking_table(lacking, 2022, "here").markdown()
 
 
 def test_a_table_of_ones_own_needs_no_suite():

@@ -29,6 +29,9 @@ def ranking_table(runs: pd.DataFrame, year: int, subject: str, digits: int | Non
     shown.insert(0, "Algorithm", stats.labels(runs))
     shown.insert(0, "Place", score["score"].rank(method="min", ascending=False).astype(int))
     notes = [_RULES[year], "Higher is better, and a score depends on who else is in the table."]
+    shared, problems = len(stats.means(runs)), runs.groupby(["suite", "dim", "function"]).ngroups
+    if shared < problems:
+        notes += [f"It counts only what every algorithm ran: {shared} of {problems} problems."]
     notes += [f"Errors are rounded to {digits} significant digits."] if digits else []
     data = score.assign(label=shown["Algorithm"], place=shown["Place"])
     table = tables.frame(shown, formats, notes=notes, labels=2, data=data)
