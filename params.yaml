@@ -184,13 +184,13 @@ studies:
         methods: [edev]
         grid: {members: [jade+code+epsde, code+epsde, jade+epsde, jade+code, shade+code+epsde]}
         suites: [cec2005]
-        dims: [30]
+        dims: [30, 50]
       share:
         title: EDEV with larger small groups
         methods: [edev]
         grid: {share: [0.1, 0.2, 0.3]}
         suites: [cec2005]
-        dims: [30]
+        dims: [30, 50]
 
   deep:
     runs: 51

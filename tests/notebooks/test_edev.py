@@ -77,11 +77,10 @@ def test_the_verdict_is_the_summarys(study, tells_the_summarys_verdict):
 
 
 def test_jade_is_missed_most_and_no_form_differs_over_the_suite(study):
-    forms = study.table("table_ablations").data.set_index("form")
-    loss = forms["worse"] - forms["better"]
-    assert loss["Without JADE"] > loss["Without CoDE"] > loss["Without EPSDE"] == 0
-    assert (
-        forms["better"]["SHADE for JADE"] == 0 and (loss[["λ = 0.2", "λ = 0.3"]].abs() <= 1).all()
-    )
-    assert len(forms) == 6 and (forms["p_holm"] > 0.05).all()
-    assert "scores 3 to 11 without JADE" in " ".join(study.findings["members"].split())
+    forms = study.table("table_ablations").data.set_index(["form", "dim"])
+    loss = (forms["worse"] - forms["better"]).unstack()
+    assert list(loss) == [30, 50] and (loss.idxmax() == "Without JADE").all()
+    assert (loss.loc["SHADE for JADE"].abs() <= 2).all()
+    assert (loss.loc[["λ = 0.2", "λ = 0.3"]] >= 0).all(axis=None)
+    assert len(forms) == 12 and (forms["p_holm"] > 0.05).all()
+    assert "3 to 11 and 0 to 13 without JADE" in " ".join(study.findings["members"].split())
