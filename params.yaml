@@ -43,7 +43,7 @@ studies:
         methods: &adaptive [jade, cpi-jade, jde, cpi-jde, sade, cpi-sade]
         options_for: &cpide_sade
           sade: {best: frozen}
-          cpi-sade: {best: frozen, memory: window, cross_fourth: true, adaptation: separate}
+          cpi-sade: {best: frozen, memory: window, cross_fourth: true, adaptation: separate, lp: 5}
         suites: [cec2013, cec2014]
         dims: [30, 50]
       matched_sade: # above, the two SaDE columns differ in their options; here only in CPI
@@ -293,7 +293,7 @@ studies:
         methods: [acm-sade, cm-sade, sade, acm-epsde, cm-epsde, epsde, acm-code, cm-code, code,
                   acm-shade, cm-shade, shade, acm-mpede, cm-mpede, mpede, acm-edev, cm-edev, edev]
         options_for: # the readings that fit the paper's baselines best; see docs/errata.md
-          sade: {operators: textbook, np: 100, memory: window, epsilon: 0.001}
+          sade: {operators: textbook, np: 100, memory: last, epsilon: 0.001}
           epsde: {operators: textbook, np: 100}
           code: {operators: textbook, np: 50, repair: midpoint}
           mpede: {operators: textbook, injection: false}
@@ -513,7 +513,10 @@ studies:
         dims: [30]
       replaced: # the readings that lost, at full scale, to be compared on the held-out cells
         title: Rejected interpretations of CPI
-        methods: ["cpi-jade[adaptation=shared]", "cpi-sade[best=updated,memory=window]"]
+        methods:
+          - cpi-jade[adaptation=shared]
+          - cpi-sade[best=updated,memory=window]
+          - cpi-sade[best=frozen,memory=window,cross_fourth=true,adaptation=separate]
         suites: [cec2013, cec2014]
         dims: [30, 50]
         runs: 51
@@ -522,6 +525,13 @@ studies:
         methods: ["spi-jade[adaptation=shared]"]
         suites: [cec2013]
         dims: [30]
+        runs: 51
+      replaced_acm_sade:
+        title: The rejected interpretation of ACM-DE's SaDE
+        methods: ["sade[memory=window]", "cm-sade[memory=window]", "acm-sade[memory=window]"]
+        options: {operators: textbook, np: 100, epsilon: 0.001}
+        suites: [cec2017]
+        dims: [30, 50]
         runs: 51
       replaced_best_2:
         title: DE/best/2 with a small F and CR, at full scale
