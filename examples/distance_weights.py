@@ -13,4 +13,4 @@ from delab.algorithms import JSO
 class DistanceJSO(JSO):
     def weights(self, pop, plan, outcome):
         steps = outcome.trial - outcome.parent
-        return np.sqrt(np.einsum("ij,ij->i", steps, steps))  # their lengths
+        return np.sqrt(np.vecdot(steps, steps))  # their lengths

@@ -10,16 +10,16 @@ from delab.algorithms import JSO
 
 @cache
 def wheel(N):
-    """For each rank, where its share of a roulette wheel ends, and the others' shares in sum."""
+    """Where each rank's share ends in two turns of a roulette wheel, and the others' shares."""
     weights = 3.0 * (N - np.arange(1, N + 1)) + 1
-    return weights.cumsum(), weights.sum() - weights
+    return np.tile(weights, 2).cumsum(), weights.sum() - weights
 
 
 @delab.register("ranked-jso", "jSO with a ranked donor")
 class RankedJSO(JSO):
     def pick_r1(self, pop):
-        ranking, (ends, others) = pop.f.argsort(), wheel(N := len(pop))
-        spin = (ends + others * pop.run.rng.random(N)) % ends[-1]  # never onto its own share
-        r1 = np.empty(N, int)
-        r1[ranking] = ranking[ends.searchsorted(spin, "right")]
+        ranking, (ends, others) = pop.f.argsort(), wheel(N := len(pop.f))
+        spin = ends[:N] + others * pop.run.rng.random(N)  # so never onto its own share
+        r1 = ranking.copy()
+        r1[ranking] = ranking.take(ends.searchsorted(spin, "right"), mode="wrap")
         return r1
