@@ -393,6 +393,17 @@ studies:
         methods: ["l-srtde[order=batch]"]
         suites: [cec2017]
         dims: [10, 30, 50, 100]
+      cnepsin:
+        title: LSHADE-cnEpSin
+        methods: [lshade-cnepsin]
+        suites: [cec2017]
+        dims: [10, 30]
+      cec2022:
+        title: The five proposals and four leaders of the competitions
+        methods: [l-srtde, jso, lshade-cnepsin, l-shade, cobide, cpi-jade, jadeep, edev, acm-shade]
+        suites: [cec2022]
+        dims: [10, 20]
+        runs: 30
 
   # Do the papers' ideas help L-SHADE and jSO? Run no form on CEC2014 except the one candidate that
   # notebooks/ideas.ipynb names: that suite is kept for its test.

@@ -91,7 +91,7 @@ def test_the_tutorial_on_an_ablation(tmp_path):
 def test_the_tutorial_on_an_algorithm_in_a_folder_with_an_awkward_name(tmp_path):
     (project := tmp_path / "mes études").mkdir()
     printed = follow("algorithm.md", project)
-    assert re.findall(r"Computed (\d+) runs", printed) == ["20", "40", "32"]
+    assert re.findall(r"Computed (\d+) runs", printed) == ["20", "40", "8"]
     assert "| LSHADE-cnEpSin |" in (project / "errors.md").read_text("utf-8")
     ranking = (project / "ranking.md").read_text("utf-8")
     totals = re.findall(r"(?m)^\| \d \|.* (\S+) \|$", ranking)

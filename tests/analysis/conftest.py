@@ -12,7 +12,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from delab.analysis import NoRuns, Notebook
-from delab.analysis.tidy import SUITE_SIZES
+from delab.analysis.tidy import SUITE_BUDGETS, SUITE_SIZES
 from delab.places import InProcess
 from delab.reporting.sources import read_cells
 from delab.reporting.tagged import in_process
@@ -36,7 +36,8 @@ def make_tidy(study, experiments=None, runs=3, functions=4, grid=3, budget=1.0, 
     rows = []
     for name, experiment in experiments.items():
         for problem in _problems(experiment, functions):
-            max_evals = int(budget * experiment.get("max_evals", 10_000 * problem["dim"]))
+            usual = SUITE_BUDGETS.get((problem["suite"], problem["dim"]), 10_000 * problem["dim"])
+            max_evals = int(budget * experiment.get("max_evals", usual))
             for method in _methods(experiment, grid):
                 key = [*problem.values(), method["algorithm"]]
                 rng = np.random.default_rng(zlib.crc32(repr(key).encode()))

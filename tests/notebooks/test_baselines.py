@@ -21,6 +21,17 @@ def test_l_srtde_agrees_with_its_authors_runs(study):
     assert len(verdicts) == 17 and sum(verdicts == "agrees") >= 15
 
 
+def test_cnepsin_agrees_with_nine_tenths_of_its_authors_means(study):
+    verdicts = study.table("table_cnepsin").data.query("Function != 'F4'")["Verdict"]
+    assert len(verdicts) == 28 and (verdicts == "agrees").mean() >= 0.9
+
+
+def test_every_pair_of_runs_on_cec2022_is_scored_once(study):
+    score = study.table("table_score_2022").data
+    assert list(score[["10-D", "20-D"]].sum()) == [12 * 30**2 * (9 * 8 // 2)] * 2
+    assert "Left out" not in study.findings["standing"] + study.findings["cnepsin"]
+
+
 def test_the_batch_form_is_the_weaker_and_stays_out_of_the_contest(study):
     cells = study.table("table_batch_form").data
     assert set(cells["algorithm"]) == {"l-srtde[order=batch]"} and len(cells) == 4 * 29
