@@ -67,9 +67,18 @@ def test_each_verdict_is_that_of_the_two_files(page, paper):
 
 
 def test_the_shares_beside_the_headline():
-    for share in ["85.7%", "87.8%"]:
+    for share in ["85.1%", "87.8%"]:
         assert share in README and share in PAGES["summary"]
-    assert "and 26 are reversed" in README and "and 26 are reversed" in PAGES["summary"]
+    assert "and 25 are reversed" in README and "and 25 are reversed" in PAGES["summary"]
+
+
+def test_the_standing_on_cec2022():
+    table = pd.read_csv(ROOT / "reports/baselines/table_standing_2022.csv").set_index("label")
+    places = {"L-SRTDE": 1, "EDEV": 2, "ACM-SHADE": 5, "JADEEP": 7, "CPI-JADE": 8, "CoBiDE": 9}
+    assert len(table) == 9 and table["place"][list(places)].to_dict() == places
+    five = table.loc[list(places)[1:]]
+    assert (five["worse"] > five["better"]).all()
+    assert "first of nine, EDEV second, ACM-SHADE fifth, and JADEEP, CPI-JADE and CoBiDE" in README
 
 
 def test_the_best_form_of_an_idea():
