@@ -161,7 +161,7 @@ def test_a_changed_constant_stays_stale_and_a_renamed_variable_costs_one_command
     assert "jso differs" in clone("equate", "--workers", "1", code=1)
     assert next(line for line in before if line.startswith("JSO,")) in clone.ties()
 
-    clone.edit("delab.algorithms.loop", "beyond_budget", "excess")
+    clone.edit("delab.algorithms.loop", "samples", "readings")
     clone.edit(type(resolve("jso").build(10).host).__module__, "0.71", "0.7")
     assert "6 of the missing runs are stale" in clone("plan")
     assert "No stored run is stale" in clone("equate", "--workers", "1")

@@ -38,7 +38,7 @@ def _inputs(study: str, project: Project) -> dict[str, str]:
     found["notebooks"] = _digest([*used, *beside])
     # A notebook that reaches beyond the analysis may make runs of its own.
     code += "".join(file.read_text("utf-8", "replace") for file in beside if file.suffix == ".py")
-    if re.search(r"\b(from|import) +delab\b(?!\.analysis)", code):
+    if re.search(r"\b(from|import) +delab\b(?!\.analysis| import DelabError\n)", code):
         found["engine"] = _digest([f for name in _ENGINE for f in (PACKAGE / name).rglob("*.py")])
         found["plugins"] = project.fingerprint[:16]
     return found
