@@ -74,7 +74,7 @@ def tells_the_summarys_verdict():
     return check
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def own_registry(monkeypatch):
     """Ids and prefixes that a test registers end with it."""
     from delab.algorithms import catalogue

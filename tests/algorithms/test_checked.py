@@ -13,8 +13,6 @@ import delab
 from delab.algorithms.methods import resolve
 from delab.algorithms.variants.jade import JADE
 
-pytestmark = pytest.mark.usefixtures("own_registry")
-
 N, D = 12, 4
 
 

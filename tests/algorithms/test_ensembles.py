@@ -45,7 +45,6 @@ def test_any_variant_may_be_a_member_and_take_the_bimodal_parameters(member):
     assert run(f"bi-{alone}", 900)[1].fun != run(alone, 900)[1].fun
 
 
-@pytest.mark.usefixtures("own_registry")
 def test_a_users_variant_is_a_member_like_its_base_and_a_part_of_the_method():
     @delab.register("my+jade")
     class Mine(JADE):

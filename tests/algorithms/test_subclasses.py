@@ -16,8 +16,6 @@ from delab.algorithms import DE, JADE, JSO, LSHADE, SHADE, Framework
 from delab.algorithms.methods import resolve
 from delab.plugins.checked_steps import STEPS
 
-pytestmark = pytest.mark.usefixtures("own_registry")
-
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BASES = {"de/rand/1/bin": DE, "jade": JADE, "shade": SHADE, "l-shade": LSHADE, "jso": JSO}
 N, D = 20, 4

@@ -178,7 +178,7 @@ class Lab:
 
 
 @pytest.fixture
-def lab(tmp_path, monkeypatch, capsys, own_registry):
+def lab(tmp_path, monkeypatch, capsys):
     root = tmp_path / "mon étude"
     root.mkdir()
     monkeypatch.chdir(root)
