@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 JOBS = min(os.cpu_count() or 1, 4)  # a large study takes over a gigabyte
 FIRST = ["data", "run", "collect"]
 REPRO = ["dvc", "--wait-for-lock", "repro", "--single-item"]
+IMPORTS = "import delab.reporting.summary, delab.compat, papermill, nbconvert, ipykernel.kernelapp"
 
 
 def reproduce(stage: str, *prefix: str) -> int:
@@ -19,7 +20,9 @@ def reproduce(stage: str, *prefix: str) -> int:
 
 
 def main() -> None:
-    subprocess.run([*REPRO, *FIRST], check=True)
+    # The first stages leave a core idle, and a new environment has no bytecode yet.
+    with subprocess.Popen([sys.executable, "-c", IMPORTS], stderr=subprocess.DEVNULL):
+        subprocess.run([*REPRO, *FIRST], check=True)
     stages = subprocess.check_output(["dvc", "stage", "list", "--name-only"], text=True).split()
     studies = [stage for stage in stages if stage.startswith("notebook@")]
     with ThreadPoolExecutor(JOBS) as pool:

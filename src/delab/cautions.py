@@ -60,11 +60,14 @@ def _copies(runs: "pd.DataFrame") -> str:
     if "trace" not in runs:
         return ""
     solved = runs["error"].between(-ROUNDING, ZERO) & _has_optimum(runs)
-    tied = runs.loc[~solved & runs["error"].duplicated(keep=False), [*_CELL, "run", "trace"]]
-    tied = tied[[hasattr(trace, "__len__") for trace in tied["trace"]]] if len(tied) else tied
-    if tied.empty:
+    rows = (~solved & runs["error"].duplicated(keep=False)).to_numpy(bool).nonzero()[0]
+    traces = zip(rows.tolist(), runs["trace"].to_numpy()[rows], strict=True)
+    starts = {row: trace[0] for row, trace in traces if hasattr(trace, "__len__")}
+    numbered = set(zip(runs["run"].to_numpy()[list(starts)].tolist(), starts.values(), strict=True))
+    if len(numbered) == len(set(starts.values())):  # as usual, only paired runs start alike
         return ""
-    tied = tied.assign(start=[trace[0] for trace in tied["trace"]]).drop_duplicates([*_CELL, "run"])
+    tied = runs[[*_CELL, "run"]].iloc[list(starts)].assign(start=list(starts.values()))
+    tied = tied.drop_duplicates([*_CELL, "run"])
     suspects = tied.loc[tied.duplicated([*_CELL, "start"]), _CELL].drop_duplicates()
     found: dict[str, list[str]] = {}
     for _, cell in runs.merge(suspects).groupby(_CELL, sort=False) if len(suspects) else ():

@@ -28,6 +28,16 @@ def test_rank_sum_counts_every_split(seed):
     assert exact.rank_sum(a, b) == pytest.approx(np.mean(abs(sums) >= abs(ranks[: len(a)].sum())))
 
 
+@pytest.mark.parametrize(("n", "m"), [(51, 51), (25, 51), (30, 29)])
+@pytest.mark.parametrize("failures", [(3, 20), (12, 15), (0, 25), (24, 1)])
+def test_rank_sum_of_two_values_is_hypergeometric(n, m, failures):
+    a, b = (np.arange(size) < count for size, count in zip((n, m), failures, strict=True))
+    counts, centre = np.arange(n + 1), n * sum(failures) / (n + m)
+    as_far = counts[abs(counts - centre) >= abs(failures[0] - centre) - 1e-9]
+    expected = stats.hypergeom.pmf(as_far, n + m, sum(failures), n).sum()
+    assert exact.rank_sum(a, b) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
 def test_eleven_gains_and_three_losses_of_one_size():
     d, expected = [1] * 11 + [-1] * 3, 2 * (1 + 14 + 91 + 364) / 2**14
     assert exact.signed_rank(d) == exact.sign([*d, 0]) == pytest.approx(expected)

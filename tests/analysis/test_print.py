@@ -1,5 +1,6 @@
 """Tables and figures on a journal's page, as pdfLaTeX and the PDF files themselves measure them."""
 
+import io
 import os
 import random
 import re
@@ -11,11 +12,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
 from delab import DelabError
-from delab.analysis import plots, save, style, tables
+from delab.analysis import fitting, plots, save, style, tables
+from delab.analysis.compact import with_palette
 from delab.analysis.saving import as_item
 from delab.analysis.tables import Block, Cell, Table
 from delab.reporting.cells import Notebook
@@ -240,3 +243,39 @@ def test_a_mistake_in_the_page_is_named(setting, line, cause):
     setting(line)
     with pytest.raises(DelabError, match=cause), style.theme():
         pass
+
+
+@pytest.mark.parametrize("inks", [0, 1, 255, 5000])
+def test_a_palette_keeps_the_paper_white_and_the_ink_close(inks):
+    pixels = np.full((100 * 60, 3), 255, np.uint8)
+    pixels[:inks] = np.random.default_rng(1).integers(0, 255, (inks, 3))
+    saved = Image.open(
+        io.BytesIO(with_palette(Image.fromarray(pixels.reshape(100, 60, 3)), 99, 256))
+    )
+    error = abs(np.asarray(saved.convert("RGB"), int).reshape(-1, 3) - pixels)
+    assert saved.mode == "P" and not error[inks:].any()
+    assert error[:inks].mean() < 15 if inks > 255 else not error.any()
+
+
+def test_layouts_that_differ_in_their_last_digits_settle_alike():
+    def settled(noise):
+        figure = Figure()
+        part = figure.subfigures(2)[0]
+        part.bbox_relative.set_points(np.array([[0, 0.5 + noise], [1, 1]]))
+        ax = part.add_axes((0.1 + noise, 0.2, 0.7, 0.6 - noise))
+        fitting.settle(figure)
+        return ax.bbox.extents.tolist()
+
+    assert settled(0) == settled(1e-15) == pytest.approx([64, 288, 512, 432])
+
+
+@pytest.mark.parametrize("layout", ["constrained", "tight_layout", None])
+def test_a_title_stays_above_the_labels_of_a_top_axis(layout, tmp_path):
+    figure = Figure(figsize=(3, 2), layout=layout if layout == "constrained" else None)
+    ax = figure.add_subplot()
+    ax.xaxis.tick_top()
+    if layout == "tight_layout":
+        figure.tight_layout()
+    ax.set_title("Title")
+    save("top", figure, folder=tmp_path)
+    assert ax.title.get_position()[1] > 1.05

@@ -24,6 +24,7 @@ from matplotlib.lines import Line2D
 from PIL import Image
 
 from delab.analysis import fitting
+from delab.analysis.compact import bare_fonts, with_palette
 from delab.analysis.page import POINTS, current, figure_height, figure_width, in_words, readable
 from delab.analysis.style import FALLBACK_FONT, theme
 from delab.analysis.tidy import PROBLEM, caveats, listed, named
@@ -99,14 +100,14 @@ class Plot:
         suffix = path.suffix[1:]
         for file, part in zip_longest(self.files(path), self._laid_out()):
             if suffix == "png":
-                file.write_bytes(_with_palette(self._pixels(_DPI, part), _DPI, 256))
+                file.write_bytes(with_palette(self._pixels(_DPI, part), _DPI, 256))
             else:
                 file.write_bytes(self._drawn(suffix, _DPI, part))
 
     def png(self, dpi: int = _DPI, colours: int = 256) -> bytes:
         """The whole figure, for a screen."""
         self._laid_out()
-        return _with_palette(self._pixels(dpi), dpi, colours)
+        return with_palette(self._pixels(dpi), dpi, colours)
 
     def preview(self, saved: Path | None = None) -> bytes:
         """A light `png`. Shrinking the file that `save` just wrote costs less than drawing."""
@@ -115,7 +116,7 @@ class Plot:
         with Image.open(saved) as image:
             size = image.width * _PREVIEW_DPI // _DPI, image.height * _PREVIEW_DPI // _DPI
             small = image.convert("RGB").resize(size, Image.Resampling.HAMMING)
-        return _with_palette(small, _PREVIEW_DPI, 256)
+        return with_palette(small, _PREVIEW_DPI, 256)
 
     def _pixels(self, dpi: int, part: fitting.Part | None = None) -> Image.Image:
         """By way of TIFF, which spends no time on compression."""
@@ -124,7 +125,7 @@ class Plot:
     def _drawn(self, suffix: str, dpi: int, part: fitting.Part | None = None) -> bytes:
         buffer, metadata = io.BytesIO(), _UNDATED.get(suffix)
         shown = fitting.showing(self.figure, part) if part else nullcontext()
-        with matplotlib.rc_context(self.rc), shown as box:
+        with matplotlib.rc_context(self.rc), bare_fonts(), shown as box:
             self.figure.savefig(buffer, format=suffix, dpi=dpi, metadata=metadata, bbox_inches=box)
         return buffer.getvalue()
 
@@ -149,6 +150,8 @@ class Plot:
                 fitting.share_labels(figure, down=not too_high)
             if engine:
                 engine.execute(figure)
+                if figure.get_constrained_layout():  # which has placed the titles too
+                    fitting.settle(figure)
                 figure.set_layout_engine(None)
             known.parts = fitting.split(figure, room) if too_high else []
         width = figure.get_figwidth()
@@ -173,14 +176,6 @@ def _set_width(figure: Figure, width: float) -> None:
     for part in [figure, *figure.subfigs]:
         if any(each.get_gid() == _SHARED for each in part.legends):
             legend(part)
-
-
-def _with_palette(image: Image.Image, dpi: int, colours: int) -> bytes:
-    """It takes a third of the space."""
-    image, buffer = image.convert("RGB"), io.BytesIO()
-    image = image.quantize(colours, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
-    image.save(buffer, "png", dpi=(dpi, dpi))
-    return buffer.getvalue()
 
 
 def captioned(*positional: str) -> Callable[[Draw], Draw]:

@@ -53,6 +53,20 @@ def share_labels(figure: Figure, down: bool = True) -> None:
         ax.xaxis.label.set_visible(not below or below[max(below)].get_xlabel() != ax.get_xlabel())
 
 
+def settle(figure: Any) -> None:
+    """Fix a layout for good. Its solver's last digits differ from run to run, and can move a
+    pixel. A title that stands in its usual place need not look for one in every drawing."""
+    for part in figure.subfigs:
+        part.bbox_relative.set_points(part.bbox_relative.get_points().round(9))
+        settle(part)
+    for ax in figure.axes:
+        in_layout = ax.get_in_layout()
+        ax.set_position(Bbox(ax.get_position(original=True).get_points().round(9)))
+        ax.set_in_layout(in_layout)
+        if ax.name == "rectilinear" and ax.title.get_position()[1] == 1:
+            ax._autotitlepos = False
+
+
 def split(figure: Figure, room: float) -> list[Part]:
     """A figure that has been laid out, cut between its rows into parts of at most `room` inches.
 

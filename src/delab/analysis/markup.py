@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
@@ -51,6 +51,7 @@ _ACCENTS = dict(
 )
 
 
+@lru_cache(2**16)
 def latex(text: str) -> str:
     """In ASCII, for any engine. A letter that has no command is given by its code point."""
     return "".join(_LATEX.get(c) or _letter(c) for c in unicodedata.normalize("NFC", text))

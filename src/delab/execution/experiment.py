@@ -5,11 +5,13 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pyarrow as pa
 
 from delab.errors import DelabError
 from delab.execution.pool import LocalPool, cores
@@ -43,8 +45,16 @@ class _Sketch(Project):
         self.params = replace(self.params, studies={_NAME: StudyPlan({_NAME: experiment})})
         self._tracked, self.store = self.store, Store(self.root / (store or "build/runs"))
 
+    @cached_property
+    def _tracked_runs(self) -> pa.Table:
+        """They are many, so they are read once."""
+        return self._tracked.read()
+
     def index(self, *further: Store) -> RunIndex:
-        return super().index(*{self._tracked, *further} - {self.store})
+        stores = dict.fromkeys([self.store, *further])
+        runs = [store.read() for store in stores]
+        runs += [] if self._tracked in stores else [self._tracked_runs]
+        return self.index_of(pa.concat_tables(runs), *{self._tracked, *further} - {self.store})
 
     def within(self, study: str, experiment: str) -> AbstractContextManager[None]:
         return nullcontext()

@@ -61,7 +61,10 @@ def distinct(runs: pd.DataFrame) -> pd.DataFrame:
 
 def summarise(runs: pd.DataFrame, column: str = "error", *, zero: float = 0.0) -> pd.DataFrame:
     """A row for each cell: its `runs`, and the `mean` and sample `std` of `column`."""
-    runs = zeroed(distinct(runs), zero)
+    return _summarised(zeroed(distinct(runs), zero), column, zero)
+
+
+def _summarised(runs: pd.DataFrame, column: str, zero: float) -> pd.DataFrame:
     carried = {"reduced": "first", "stale": "any", "caution": "first"}
     groups = runs.assign(outside=~runs["feasible"].astype(bool)).groupby(CELL, sort=False)
     cells = groups.agg(
@@ -113,7 +116,7 @@ def compare(
         results = zip(keys, p, marks.tolist(), gaps, least, sure, doubt, strict=True)
         rows += [(*key, *rest) for key, *rest in results]
     found = pd.DataFrame(rows, columns=[*CELL, "reference", "p", "mark", *_NUMBERS[1:], "doubt"])
-    cells = summarise(runs, column, zero=zero).merge(found, how="left", on=CELL)
+    cells = _summarised(runs, column, zero).merge(found, how="left", on=CELL)
     return cells.astype(dict.fromkeys(_NUMBERS, float)).assign(test=test.name, alpha=alpha)
 
 

@@ -5,6 +5,8 @@ as far from its mean as the observed one. Doubled mid-ranks are whole numbers, s
 """
 
 from functools import lru_cache
+from itertools import accumulate
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +56,11 @@ def rank_sum(a: ArrayLike, b: ArrayLike) -> float:
         return 1.0
     if len(both) > MOST_VALUES:
         return float(stats.mannwhitneyu(few, many, method="asymptotic").pvalue)
-    splits = _subset_sums(tuple(np.sort(ranks)), n)
-    return float(splits[np.abs(np.arange(len(splits)) - centre) >= gap].sum() / splits.sum())
+    # A sum is as far above the centre as that of the mirrored ranks is below it. With equal
+    # samples, so is that of the other one.
+    tails = [ranks] * 2 if n == len(many) else [ranks, 2 * (len(both) + 1) - ranks]
+    splits = sum(_splits_up_to(each, n, int(centre - gap)) for each in tails)
+    return min(1.0, float(splits / comb(len(both), n)))
 
 
 def win_share(differences: ArrayLike, alpha: float = 0.05) -> Effect:
@@ -99,14 +104,26 @@ def _signed_sums(ranks: np.ndarray, most: int) -> Floats:
     return chances
 
 
-@lru_cache(maxsize=64)  # all samples without ties share one count
-def _subset_sums(ranks: tuple[int, ...], n: int) -> Floats:
-    """In how many ways `n` of the ascending ranks give each sum."""
-    ways = np.zeros((n + 1, sum(ranks[-n:]) + 1))
+def _splits_up_to(ranks: np.ndarray, n: int, most: int) -> float:
+    """In how many ways `n` of the ranks give a sum of at most `most`."""
+    has_ties = len(np.unique(ranks)) < len(ranks)  # all samples without any share one count
+    limit = most if has_ties else n * (len(ranks) + 1)
+    return _subset_sums(tuple(np.sort(ranks).tolist()), n, limit)[: max(0, most + 1)].sum()
+
+
+@lru_cache(maxsize=256)
+def _subset_sums(ranks: tuple[int, ...], n: int, most: int) -> Floats:
+    """In how many ways `n` of the ascending ranks give each sum up to `most`."""
+    before = [0, *accumulate(ranks)]
+    ways, first = np.zeros((n + 1, max(0, most) + 1)), 0
     ways[0, 0] = 1
     for i, rank in enumerate(ranks):
-        # Only these counts of ranks taken so far can still end at n, and only these sums occur.
-        first, last = max(0, n - len(ranks) + i), min(i, n - 1)
-        low, high = sum(ranks[:first]), sum(ranks[i - last : i]) + 1
+        # Only these counts of ranks taken so far can still end at n, with a sum that is low enough.
+        first, last = max(first, n - len(ranks) + i), min(i, n - 1)
+        while first <= last and before[first] + before[i + n - first] - before[i] > most:
+            first += 1
+        if first > last:
+            break
+        low, high = before[first], min(before[i] - before[i - last], most - rank) + 1
         ways[first + 1 : last + 2, low + rank : high + rank] += ways[first : last + 1, low:high]
     return ways[n].copy()

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
@@ -107,7 +108,7 @@ class _Column:
         first, second = _halves(cell.text) if stacked else (cell.text, "")
         pad = longest[: max(0, len(longest) - len(own))]
         pad = "±" if second.startswith("±") and not pad else pad
-        top = replace(cell, text=first)
+        top = Cell(first, cell.bold, cell.mark, cell.flag)
         signs = width(_whole(top).removeprefix(first), self.size)
         found = [(_blank(pad) + _tex(top), self._width(pad + first, cell) + signs)]
         if second:
@@ -138,12 +139,15 @@ class _Column:
         return Set(rf"\hfil {tex}" if centred and tex else tex, count)
 
 
+_column = lru_cache(256)(_Column)  # a table is tried in many layouts
+
+
 def tabulars(block: Block, room: float, size: int, stacked: bool) -> Iterator[Tabular]:
     """The block, or groups of its columns that each fit `room` and repeat the rows' names."""
     table = [list(map(_cell, row)) for row in [block.header, *block.rows, *block.footer]]
     classes = [row.pop(0).text if block.classes else "" for row in table]
     labels, count = block.labels - block.classes, len(block.rows)
-    columns = [_Column(cells, count, size, stacked) for cells in zip(*table, strict=True)]
+    columns = [_column(cells, count, size, stacked) for cells in zip(*table, strict=True)]
     for group in _groups(columns[:labels], columns[labels:], room):
         rooms = _shared(group, room)
         cells = zip(*(c.set(each) for c, each in zip(group, rooms, strict=True)), strict=True)
@@ -194,6 +198,7 @@ def _row(cells: Sequence[list[Set]], size: int) -> Set:
     return Set(tex + r" \\", count - (depth - 1) * CLOSER / (LEADING * size))
 
 
+@lru_cache(2**14)
 def _cell(cell: Cell | str) -> Cell:
     """With the minus sign, which is as wide as the plus, for a number's hyphen."""
     cell = cell if isinstance(cell, Cell) else Cell(cell)
@@ -215,6 +220,7 @@ def _words(cell: Cell) -> list[str]:
     return words(_whole(cell))
 
 
+@lru_cache(2**14)
 def _tex(cell: Cell) -> str:
     text = latex(cell.text)
     if cell.bold:
