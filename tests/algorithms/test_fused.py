@@ -52,6 +52,19 @@ def test_together_is_one_by_one(method, generations, monkeypatch):
     assert together == [run(resolve(method).build(dim), dim, bounded) for dim, bounded in cases]
 
 
+TWINS = ["cpi-jade", "acm-cpi-ep-jade", "bi-cpi-jade", "co-cpi-jade"]
+TWINS += [f"cpi-{host}[adaptation=separate]" for host in ["sade", "jso", "jde", "ep-shade"]]
+TWINS += ["cpi-de/rand/1/exp[adaptation=separate]", "bi-cpi-ep-jso[adaptation=separate]"]
+
+
+@pytest.mark.parametrize("method", [*TWINS, "cpi-edev[adaptation=separate]"])
+def test_twins_in_turns_are_one_by_one(method, generations, monkeypatch):
+    together = run(resolve(method).build(9))
+    assert (generations[0].before == generations[0].breed_in_turns) == (method in TWINS)
+    monkeypatch.setattr(evolution, "generation_of", Generation)
+    assert together == run(resolve(method).build(9))
+
+
 @pytest.mark.parametrize("compiled", [False, True])
 def test_a_short_run_waits_for_no_fused_kernel(compiled, generations, monkeypatch):
     run(resolve("jso").build(9))

@@ -147,6 +147,13 @@ def test_selection_worked_example(population, ties_win):
     assert pop.beaten[0] == 0
 
 
+def test_a_beaten_parent_stays_with_its_successor_when_others_go(population):
+    pop = population(np.arange(8).reshape(4, 2))
+    pop.select(-pop.x, np.array([9.0, -1, 9, -3]), pop.everyone, np.ones(4, bool))
+    pop.keep(np.array([3, 0, 1]))
+    assert pop.gain.tolist() == [6, 0, 2] and pop.beaten[[0, 2]].tolist() == [[6, 7], [2, 3]]
+
+
 def test_shuffle_keeps_each_individual_whole(population):
     pop = population(np.arange(20.0)[:, None])
     pop.failures[:] = np.arange(20)

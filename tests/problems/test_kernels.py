@@ -2,14 +2,16 @@
 
 import math
 from fractions import Fraction
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy.linalg import block_diag
 
-from delab.problems import elementary, functions
+from delab.problems import elementary, functions, matrix
 from delab.problems.formula import Point, stack
 from delab.problems.program import Program
 
@@ -99,13 +101,31 @@ def test_katsuura_is_its_whole_series(z):
 @given(st.integers(1, 23), st.integers(1, 23), st.floats(0, 1), st.integers(0, 1000))
 def test_any_matrix_is_multiplied_as_numpy_would(rows, columns, density, seed):
     rng = np.random.default_rng(seed)
-    matrix = rng.normal(size=(rows, columns)) * (rng.random((rows, columns)) < density)
+    M = rng.normal(size=(rows, columns)) * (rng.random((rows, columns)) < density)
     z, factors = rng.normal(size=(2, columns))
 
     def formula(x):
-        return 3 * (matrix @ (factors * (x - 1))) + 2
+        return 3 * (M @ (factors * (x - 1))) + 2
 
     assert value(formula, z) == pytest.approx(formula(z), abs=1e-12)
+
+
+@given(st.integers(1, 40), st.integers(1, 40), st.floats(0, 1), st.integers(0, 1000))
+def test_a_product_has_the_same_bits_with_any_registers_and_panels(rows, columns, density, seed):
+    rng = np.random.default_rng(seed)
+    M = rng.normal(size=(rows, columns)) * (rng.random((rows, columns)) < density)
+    points, x, found = rng.normal(size=(11, columns)), Point(columns), set()
+    for wide, cost in [(False, 3), (True, 3), (True, -1000)]:  # the last has a row to a panel
+        with patch.multiple(matrix, ONE_REGISTER=wide, _PANEL_COST=cost):
+            values = Program(functions.schwefel_1_2(M @ x), x)(points)
+        assert values == pytest.approx(((points @ M.T).cumsum(axis=1) ** 2).sum(axis=1))
+        found.add(values.tobytes())
+    assert len(found) == 1
+
+
+def test_panels_part_where_the_blocks_do():
+    blocks = block_diag(*(np.ones((size, size)) for size in (3, 4, 2, 2)))
+    assert matrix._cuts(blocks != 0, 5) == [3, 7]
 
 
 def test_a_shared_value_outlives_the_steps_between_its_uses():

@@ -102,6 +102,13 @@ def test_all_code_that_a_run_calls_belongs_to_its_parts(lab):
         assert len(ours) > 4 and ours <= known | parts_module._BYSTANDERS, name
 
 
+def test_every_fused_file_belongs_to_a_part():
+    parts = parts_module.Parts()
+    fused = {name for name in parts_module.package_sources() if ".fused." in name}
+    known = set().union(*map(parts.modules, parts.classes))
+    assert fused - known == {"delab.algorithms.fused.__init__"}
+
+
 @pytest.mark.parametrize(
     ("line", "part"),
     [

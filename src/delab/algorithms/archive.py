@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from delab.algorithms.population import Population
+from delab.algorithms.population import Population, copy_row
 from delab.arrays import Floats
-from delab.compiled.jit import in_place, inline
+from delab.compiled.jit import disjoint, subroutine
 from delab.compiled.streams import Stream, below
 from delab.errors import DelabError
 
@@ -54,13 +54,7 @@ class Archive:
             self.sums = np.resize(self.sums, 2 * count)
 
 
-@inline
-def _copy_row(source: Floats, i: int, destination: Floats, k: int) -> None:
-    for j in range(source.shape[1]):
-        destination[k, j] = source[i, j]
-
-
-@in_place
+@subroutine
 def _is_duplicate(rows: Floats, sums: Floats, new: int) -> bool:
     same_sum = 0
     for k in range(new):
@@ -75,13 +69,13 @@ def _is_duplicate(rows: Floats, sums: Floats, new: int) -> bool:
     return False
 
 
-@in_place
+@disjoint
 def merged(
     stream: Stream, rows: Floats, sums: Floats, size: int, capacity: int, x: Floats, gain: Floats
 ) -> int:
     for i in range(len(x)):
         if gain[i] > 0:
-            _copy_row(x, i, rows, size)
+            copy_row(x, i, rows, size)
             total = 0.0
             for j in range(x.shape[1]):
                 total += x[i, j]
@@ -91,17 +85,17 @@ def merged(
     while size > capacity:
         k = below(stream, size)
         size -= 1
-        _copy_row(rows, size, rows, k)
+        copy_row(rows, size, rows, k)
         sums[k] = sums[size]
     return size
 
 
-@in_place
+@disjoint
 def overwritten(
     stream: Stream, rows: Floats, size: int, capacity: int, x: Floats, gain: Floats
 ) -> int:
     for i in range(len(x) if capacity else 0):
         if gain[i] > 0:
-            _copy_row(x, i, rows, size if size < capacity else below(stream, size))
+            copy_row(x, i, rows, size if size < capacity else below(stream, size))
             size = min(size + 1, capacity)
     return size

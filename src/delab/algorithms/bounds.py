@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 from delab.algorithms.population import Population
 from delab.arrays import Floats, Ints
-from delab.compiled.jit import in_place, inline
+from delab.compiled.jit import disjoint, inline
 from delab.compiled.lanes import WIDTH, anywhere, maximum, minimum, read
 from delab.compiled.streams import Stream, uniform
 
@@ -45,7 +45,7 @@ def _all_between(v: Floats, i: int, low: float, high: float) -> bool:
     return not (anywhere(least < low) or anywhere(most > high))
 
 
-@in_place
+@disjoint
 def repair_rows(
     rule: int, stream: Stream, lower: Floats, upper: Floats, x: Floats, target: Ints, v: Floats
 ) -> None:

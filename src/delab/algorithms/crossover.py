@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delab.arrays import Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint
 from delab.compiled.lanes import WIDTH, read, where, write
 from delab.compiled.streams import Stream, below, fill_words, uniform
 
@@ -31,7 +31,7 @@ def room_for_draws(shape: tuple[int, ...]) -> NDArray[np.uint32]:
     return np.empty(shape, np.uint32)
 
 
-@in_place
+@disjoint
 def fill_binomial(
     stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, always_force: bool,
     draws: NDArray[np.uint32], u: Floats,
@@ -61,7 +61,7 @@ def exponential(stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats) 
     return u
 
 
-@in_place
+@disjoint
 def fill_exponential(
     stream: Stream, x: Floats, target: Ints, v: Floats, CR: Floats, u: Floats
 ) -> None:

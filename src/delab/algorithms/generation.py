@@ -26,15 +26,15 @@ Stage = int | Callable[[], None]  # parts for the kernel, or a call of overridde
 Words = NDArray[np.uint32]
 
 # The work before an evaluation, as bits: a fused kernel does the parts that it is told to.
-PLAN, PBEST, FIRST_DONOR, SECOND_DONOR, TRIALS = 1, 2, 4, 8, 16
-DONORS = FIRST_DONOR | SECOND_DONOR
+PLAN, PBEST, FIRST_DONOR, SECOND_DONOR, MUTANTS, CROSSOVER = 1, 2, 4, 8, 16, 32
+DONORS, TRIALS = FIRST_DONOR | SECOND_DONOR, MUTANTS | CROSSOVER
 ALL = PLAN | PBEST | DONORS | TRIALS
 
 LONG_RUN = 50_000  # evaluations; a shorter one does not wait for fused kernels to be compiled
 
 _WORD = np.dtype(np.uint32)
 _MEMBERS: dict[type, dict[str, Any]] = {}  # of the classes with fused steps, as delab defines them
-_FUSED: dict[type, type["Fused[Any]"]] = {}
+FUSED: dict[type, type["Generation[Any]"]] = {}  # by variant
 
 
 def inherits(part: object, step: str, base: type) -> bool:
@@ -43,6 +43,10 @@ def inherits(part: object, step: str, base: type) -> bool:
 
 def takes_part(frameworks: Iterable[Framework], step: str) -> list[Framework]:
     return [each for each in frameworks if not inherits(each, step, Framework)]
+
+
+def are_ours(frameworks: Iterable[Framework]) -> bool:
+    return all(type(each).__module__.startswith("delab.algorithms.") for each in frameworks)
 
 
 def overridden(host: object, variant: type) -> set[str]:
@@ -64,7 +68,7 @@ def remember_members(*variants: type) -> None:
 def generation_of(
     host: Variant, pop: Population, frameworks: Sequence[Framework]
 ) -> "Generation[Any]":
-    fused = next((_FUSED[each] for each in type(host).__mro__ if each in _FUSED), None)
+    fused = next((FUSED[each] for each in type(host).__mro__ if each in FUSED), None)
     if fused and (pop.run.max_evals >= LONG_RUN or has_compiled(getfile(fused))):
         return fused(host, pop, frameworks)
     return Generation(host, pop, frameworks)
@@ -137,10 +141,11 @@ class Fused(Generation[Host]):
     breeding: ClassVar[tuple[str, ...]] = "plan", "mutate", "confine", "cross"
     learning: ClassVar[tuple[str, ...]] = ("learn",)
     has_pbest: ClassVar[bool] = False
+    in_parts: ClassVar[bool] = True  # whether `breed_together` heeds its argument
 
     def __init_subclass__(cls) -> None:
         if "variant" in vars(cls):
-            _FUSED[cls.variant] = cls
+            FUSED[cls.variant] = cls
             remember_members(cls.variant)
 
     def __init__(self, host: Host, pop: Population, frameworks: Sequence[Framework]) -> None:
@@ -150,8 +155,7 @@ class Fused(Generation[Host]):
             self.after = self.learn_together
         if self.can_breed():
             # A user's step may keep the arrays that it is shown, so it is shown new ones.
-            users = any(not type(f).__module__.startswith("delab.algorithms.") for f in frameworks)
-            self.renews = users or not self.can_learn()
+            self.renews = not (are_ours(frameworks) and self.can_learn())
             self.renew()
             self.stages = self.staged()
             is_whole = len(self.stages) == 1 and not self.renews

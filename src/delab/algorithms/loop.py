@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from delab.arrays import Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 from delab.compiled.streams import Stream
 
 Search = Generator[Floats, Floats, None]
@@ -113,7 +113,7 @@ def _lowest_finite(values: Floats) -> float:
     return lowest
 
 
-@in_place
+@disjoint
 def _note(
     points: Floats, values: Floats, nfev: int, best: float, x: Floats, steps: Floats, count: int
 ) -> int:

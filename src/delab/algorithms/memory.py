@@ -1,7 +1,7 @@
 """F and CR drawn around means of the values that succeeded, as JADE and its descendants do."""
 
 from delab.arrays import Floats
-from delab.compiled.jit import in_place, inline
+from delab.compiled.jit import disjoint, in_place, inline
 from delab.compiled.streams import Stream, below, cauchy, normal
 
 TERMINAL = -1.0  # in place of a mean CR: use CR = 0
@@ -21,7 +21,7 @@ def draw_CR(stream: Stream, mean: float) -> float:
     return min(max(normal(stream, mean, 0.1), 0.0), 1.0)
 
 
-@in_place
+@disjoint
 def draw_from_memory(stream: Stream, M_F: Floats, M_CR: Floats, F: Floats, CR: Floats) -> None:
     """Around the means of a random cell, as in L-SHADE."""
     for i in range(len(F)):

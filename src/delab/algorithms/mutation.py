@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from delab.arrays import Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 from delab.compiled.streams import Stream, below, permutation, reserve, uniform, word
 
 Base = Literal["rand", "best", "current-to-best", "current-to-rand"]
@@ -17,25 +17,24 @@ RAND, BEST, CURRENT_TO_BEST, CURRENT_TO_RAND = range(4)
 PBEST, R1, R2 = range(3)  # the columns of r in DE/current-to-pbest/1
 
 
-@in_place
+@disjoint
 def donors(stream: Stream, r: Ints, count: int, target_allowed: bool) -> None:
     """For each of the n rows of r, `count` distinct indices below n."""
     n = len(r)
     first_draws = reserve(stream, n * count)
     for i in range(n):
+        itself = -1 if target_allowed else i
         for k in range(count):
-            donor = (word(first_draws, i * count + k) * n) >> 32
-            while True:
-                taken = donor == i and not target_allowed
-                for earlier in range(k):
-                    taken |= r[i, earlier] == donor
-                if not taken:
-                    break
-                donor = below(stream, n)
+            donor, compared = (word(first_draws, i * count + k) * n) >> 32, -1
+            while compared < k:  # with the target, then with the earlier donors
+                if donor == (itself if compared < 0 else r[i, compared]):
+                    donor, compared = below(stream, n), -1
+                else:
+                    compared += 1
             r[i, k] = donor
 
 
-@in_place
+@disjoint
 def rotated_donors(stream: Stream, r: Ints) -> None:
     """Five donors a row, as shifted copies of one permutation. They may include the target.
 
@@ -51,7 +50,7 @@ def rotated_donors(stream: Stream, r: Ints) -> None:
             r[i, k] = order[i + offset if i + offset < n else i + offset - n]
 
 
-@in_place
+@disjoint
 def rand_1(x: Floats, r: Ints, F: Floats, v: Floats) -> Floats:
     """DE/rand/1, with the donors r[i, 0], r[i, 1] and r[i, 2]."""
     for i in range(len(x)):
@@ -69,7 +68,7 @@ def mutate_rand_1(stream: Stream, x: Floats, r: Ints, F: Floats, v: Floats) -> F
     return v
 
 
-@in_place
+@disjoint
 def classic(
     stream: Stream, x: Floats, f: Floats, r: Ints, F: Floats, base: int, pairs: int, v: Floats
 ) -> Floats:
@@ -96,7 +95,7 @@ def classic(
     return v
 
 
-@in_place
+@disjoint
 def draw_pbest(stream: Stream, ranking: Ints, top: int, target_allowed: bool, r: Ints) -> None:
     """One of the `top` best individuals."""
     for i in range(len(ranking)):
@@ -105,7 +104,7 @@ def draw_pbest(stream: Stream, ranking: Ints, top: int, target_allowed: bool, r:
             r[i, PBEST] = ranking[below(stream, top)]
 
 
-@in_place
+@disjoint
 def draw_difference(stream: Stream, r: Ints, archived: int, r1_given: bool) -> None:
     """r1 from the population and r2 from it or the archive; i, r1 and r2 all differ."""
     n = len(r)
@@ -118,7 +117,7 @@ def draw_difference(stream: Stream, r: Ints, archived: int, r1_given: bool) -> N
         r[i, R1], r[i, R2] = r1, r2
 
 
-@in_place
+@disjoint
 def current_to_pbest(
     x: Floats, r: Ints, archive: Floats, F_best: Floats, F: Floats, v: Floats
 ) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from delab.algorithms.loop import Run
 from delab.arrays import BOOL, INT, Bools, Floats, Ints
-from delab.compiled.jit import in_place, inline
+from delab.compiled.jit import disjoint, in_place, inline
 from delab.compiled.streams import Stream, below
 from delab.errors import DelabError
 
@@ -101,8 +101,10 @@ class Population:
         if not self.resizable:
             raise DelabError("a member of an ensemble cannot resize or reorder its group")
         kept = self.everyone[rows]
-        self.x, self.beaten = self.x.take(kept, 0), self.beaten.take(kept, 0)
-        self.f, self.gain, self.ids = self.f[kept], self.gain[kept], self.ids[kept]
+        self.x, self.f = self.x.take(kept, 0), self.f[kept]
+        self.gain, self.ids = self.gain[kept], self.ids[kept]
+        beaten, self.beaten, won = self.beaten, np.empty(self.x.shape), self.gain.nonzero()[0]
+        self.beaten[won] = beaten.take(kept[won], 0)
         self.ties_win, self.failures = self.ties_win[kept], self.failures[kept]
         n = len(kept)
         self.best_trial, self.donors = np.empty(n, INT), np.empty((n, MOST_DONORS), INT)
@@ -139,7 +141,7 @@ class Group(Population):
     resizable = False
 
 
-@in_place
+@disjoint
 def _shuffle(stream: Stream, x: Floats, f: Floats, ids: Ints, failures: Ints) -> None:
     for i in range(1, len(f)):
         k = below(stream, i + 1)
@@ -148,6 +150,12 @@ def _shuffle(stream: Stream, x: Floats, f: Floats, ids: Ints, failures: Ints) ->
         failures[i], failures[k] = failures[k], failures[i]
         for j in range(x.shape[1]):
             x[i, j], x[k, j] = x[k, j], x[i, j]
+
+
+@inline
+def copy_row(source: Floats, i: int, destination: Floats, k: int) -> None:
+    for j in range(source.shape[1]):
+        destination[k, j] = source[i, j]
 
 
 @inline

@@ -12,7 +12,7 @@ import numpy as np
 
 from delab.arrays import Floats
 from delab.compiled.jit import in_place, inline, subroutine
-from delab.compiled.lanes import WIDTH, aligned, fma, in_lanes, read, write
+from delab.compiled.lanes import WIDTH, aligned, fma, in_lanes, read, square, write
 
 
 def eigenvectors(C: Floats) -> Floats:
@@ -91,12 +91,12 @@ def _tridiagonalise(
         for j in range(len(h)):
             h[j] = 0.0
         for j in range(k - 1):
-            tail += A[k, j] ** 2
+            tail += square(A[k, j])
         diagonal[k], off_diagonal[k - 1] = A[k, k], A[k, k - 1]
         if tail < 1e-100:
             continue
         # I - hhᵀ folds the first k entries of row k into the last of them.
-        norm = math.copysign(math.sqrt(tail + A[k, k - 1] ** 2), A[k, k - 1])
+        norm = math.copysign(math.sqrt(tail + square(A[k, k - 1])), A[k, k - 1])
         off_diagonal[k - 1] = -norm
         A[k, k - 1] += norm
         factor = 1 / math.sqrt(norm * A[k, k - 1])
@@ -148,8 +148,8 @@ def _diagonalise(d: Floats, e: Floats, Qt: Floats) -> None:
         while first > 0 and abs(e[first - 1]) > negligible:
             first -= 1
 
-        gap, coupling = (d[last - 1] - d[last]) / 2, e[last - 1] ** 2
-        shift = d[last] - coupling / (gap + math.copysign(math.sqrt(gap**2 + coupling), gap))
+        gap, coupling = (d[last - 1] - d[last]) / 2, square(e[last - 1])
+        shift = d[last] - coupling / (gap + math.copysign(math.sqrt(square(gap) + coupling), gap))
         _qr_step(d[first : last + 1], e[first:last], Qt[first : last + 1], shift)
 
 
@@ -159,8 +159,8 @@ def _qr_step(d: Floats, e: Floats, Qt: Floats, shift: float) -> None:
     c, s, pivot = 1.0, 0.0, d[0] - shift
     for k in range(len(e)):
         below, beside, following = e[k], c * e[k], d[k + 1] - shift
-        square, kept = fma(pivot, pivot, below * below), c * pivot
-        r, inverse = math.sqrt(square), 1 / square  # side by side; inverse * r is 1 / r
+        r2, kept = fma(pivot, pivot, below * below), c * pivot
+        r, inverse = math.sqrt(r2), 1 / r2  # side by side; inverse * r is 1 / r
         if k > 0:
             e[k - 1] = s * r
             _rotate(Qt, k - 1, c, s)  # a step late, so that it overlaps the root and the division

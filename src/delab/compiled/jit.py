@@ -12,7 +12,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,9 +20,9 @@ import numba
 from filelock import FileLock, Timeout
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
 from numba.core.types import unliteral
 
+from delab.compiled.compilers import DisjointCompiler, Helper
 from delab.paths import PACKAGE, cache_dir, is_writable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,7 +35,9 @@ _DEFAULTS: dict[str, Any] = {
     "_nrt": True,
     "no_cfunc_wrapper": True,
 }
-_HELPER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "nopython": True}
+# Rewriting is for whole-array expressions and for `raise`.
+_BARE = {"_nrt": False, "no_rewrites": True}
+_HELPER = {**_BARE, "forceinline": True, "no_cpython_wrapper": True, "nopython": True}
 _LONGEST_COMPILE = 60  # seconds
 _IMPORT = re.compile(r"^(?:from|import) delab([\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
@@ -117,6 +119,9 @@ def _take_turns(dispatcher: Any, folder: Path) -> None:
         with global_compiler_lock, _alone(lock):
             return load_or_compile(signature)
 
+    # CPython maps and frees memory whenever calls cross the end of a chunk of its stack, which
+    # Numba's recursion can do 50,000 times. A large frame brings a chunk with room to spare.
+    in_turn.__code__ = in_turn.__code__.replace(co_stacksize=2**16)
     dispatcher.compile = in_turn
 
 
@@ -159,23 +164,11 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
-class _Helper(CPUDispatcher):
-    """Compiled without an entry from Python, which saves time. A call from there gets a twin."""
-
-    @cached_property
-    def _twin(self) -> Any:
-        options = self.targetoptions | {"no_cpython_wrapper": False}
-        return CPUDispatcher(self.py_func, targetoptions=options)
-
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self._twin(*arguments, **keywords)
-
-
 def _helper(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
             return function
-        return cast(Function, _Helper(function, targetoptions=_DEFAULTS | _HELPER | options))
+        return cast(Function, Helper(function, _DEFAULTS | _HELPER | options))
 
     return decorate
 
@@ -184,9 +177,14 @@ kernel = compiled()
 # For a kernel that makes no array: it is much cheaper to call and to compile. It counts no
 # references, so if a `kernel` calls it, it must not return an array.
 in_place = compiled(_nrt=False)
+# Like `in_place`, if no array that it writes can overlap another argument. Its loops then need not
+# look for an overlap in each row, and a stream can stay in a register.
+disjoint = compiled(**_BARE, pipeline_class=DisjointCompiler)
+# For a part of a benchmark function, which owns no memory and is called only from compiled code.
+operation = compiled(**_BARE, fastmath={"contract"}, no_cpython_wrapper=True)
 # For scalar helpers, so that the calling loop vectorises.
 inline = _helper()
-# For a long part of one kernel, which is then not compiled to machine code twice.
+# For a long part of a kernel, which LLVM may leave as a call. Its arrays must be `disjoint`.
 subroutine = _helper(forceinline=False)
 # Like `inline`, with fused multiply-adds: for lanes, whose arithmetic is never vectorised anew.
 fused = _helper(fastmath={"contract"})

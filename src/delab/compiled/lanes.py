@@ -11,14 +11,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import extending, types
+from numba import config, extending, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.core.typeconv import Conversion
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
 from delab.arrays import Floats
 
 WIDTH = 8
+_FEATURES = config.CPU_FEATURES  # type: ignore[attr-defined]
+# Whether a vector register of the CPU for which Numba compiles holds all the lanes.
+ONE_REGISTER = "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES)
 
 intrinsic: Any = extending.intrinsic  # Numba's own annotation takes `context` for an argument
 
@@ -282,6 +286,61 @@ def write(context: Any, matrix: Any, i: Any, j: Any, lanes: Any) -> Any:
         builder.store(args[3], _as_vector(builder, first), align=8)
 
     return types.none(floats, types.intp, types.intp, LANES), emit
+
+
+def _shuffled(order: list[int], arity: int) -> Any:
+    """Signature and code of a choice of lanes. Those of a second argument count from WIDTH."""
+    return LANES(*[LANES] * arity), lambda _, builder, __, args: builder.shuffle_vector(
+        args[0], args[-1], _ORDER(order)
+    )
+
+
+@intrinsic
+def swapped(context: Any, a: Any) -> Any:
+    """a₁, a₀, a₃, a₂, ..."""
+    return _shuffled([k ^ 1 for k in range(WIDTH)], 1)
+
+
+@intrinsic
+def evens(context: Any, a: Any, b: Any) -> Any:
+    """a₀, b₀, a₂, b₂, ..."""
+    return _shuffled([WIDTH + k - 1 if k & 1 else k for k in range(WIDTH)], 2)
+
+
+@intrinsic
+def odds(context: Any, a: Any, b: Any) -> Any:
+    """a₁, b₁, a₃, b₃, ..."""
+    return _shuffled([WIDTH + k if k & 1 else k + 1 for k in range(WIDTH)], 2)
+
+
+@intrinsic
+def alternating(context: Any, row: Any, i: Any) -> Any:
+    """row[i], row[i + 1], row[i], row[i + 1], ..."""
+    floats = types.Array(types.float64, 1, "C")
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.gep(context.make_array(floats)(context, builder, args[0]).data, [args[1]])
+        two = ir.VectorType(ir.DoubleType(), 2).as_pointer()
+        pair = builder.load(builder.bitcast(first, two), align=8)
+        return builder.shuffle_vector(pair, pair, _ORDER([k & 1 for k in range(WIDTH)]))
+
+    return LANES(floats, types.intp), emit
+
+
+@intrinsic
+def prefetch(context: Any, row: Any, i: Any) -> Any:
+    """Start to bring row[i] into the first-level cache. It may lie beyond the row's end."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        place = builder.gep(context.make_array(row)(context, builder, args[0]).data, [args[1]])
+        hints = [cgutils.int32_t(hint) for hint in (0, 3, 1)]  # to read, to keep, and as data
+        values = [builder.bitcast(place, cgutils.voidptr_t), *hints]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), values
+        )
+
+    return types.none(row, types.intp), emit
 
 
 @intrinsic

@@ -12,7 +12,7 @@ from numba import types
 from numpy.typing import NDArray
 
 from delab.arrays import Floats, Ints
-from delab.compiled.jit import in_place, inline, kernel
+from delab.compiled.jit import disjoint, in_place, inline, kernel
 from delab.compiled.lanes import intrinsic
 
 Stream = NDArray[np.uint64]
@@ -165,7 +165,7 @@ def normal(stream: Stream, mean: float, deviation: float) -> float:
     return mean + deviation * _ziggurat(stream, _bits(stream))
 
 
-@in_place
+@disjoint
 def normals(stream: Stream, z: Floats) -> None:
     """Fill a matrix with standard normal draws."""
     counter = reserve(stream, 2 * z.size)
@@ -181,7 +181,7 @@ def _beyond_the_core(stream: Stream, layer: int, z: float) -> float:
     if layer == 0:
         while True:
             excess = -math.log(1 - uniform(stream)) / _EDGES[1]
-            if -2 * math.log(1 - uniform(stream)) >= excess**2:
+            if -2 * math.log(1 - uniform(stream)) >= excess * excess:
                 return math.copysign(_EDGES[1] + excess, z)
     low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
     return z if low + uniform(stream) * (high - low) < math.exp(-z * z / 2) else math.nan

@@ -20,12 +20,15 @@ Site = tuple[Floats, Any, Any]  # those last three arguments
 
 @transform
 def _squared_distances(out: Vector, x: Vector, centres: Floats) -> None:
-    for k in range(len(out)):
-        centre = centres[k * len(x) :]
-        value = 0.0
+    """Three at a time, as each addition waits for the last."""
+    for first in range(0, len(out), 3):
+        second, third = min(first + 1, len(out) - 1), min(first + 2, len(out) - 1)
+        a = b = c = 0.0
         for i in range(len(x)):
-            value += square(x[i] - centre[i])
-        out[k] = value
+            a += square(x[i] - centres[np.uint64(first * len(x) + i)])
+            b += square(x[i] - centres[np.uint64(second * len(x) + i)])
+            c += square(x[i] - centres[np.uint64(third * len(x) + i)])
+        out[first], out[second], out[third] = a, b, c
 
 
 @transform

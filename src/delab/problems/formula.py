@@ -12,13 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from delab.arrays import Floats
-from delab.compiled.jit import compiled
-from delab.compiled.lanes import Lanes, Vector, registers
-
-_PANEL = 5  # rows of a matrix multiplied at once: it divides every CEC dimension
-
-# Operations own no memory and are called only from compiled code.
-_operation = compiled(_nrt=False, fastmath={"contract"}, no_cpython_wrapper=True)
+from delab.compiled.jit import operation
+from delab.compiled.lanes import Lanes, Vector
+from delab.problems.matrix import multiplication
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +38,8 @@ class Formula:
             return self
         if np.array_equal(matrix, np.diag(diagonal := np.diag(matrix).copy())):
             return Linear(self.size, _scale, (self, diagonal), fills=True, matrix=matrix)
-        return Linear(len(matrix), _multiply, (self, *_panels(matrix)), fills=True, matrix=matrix)
+        multiply, entries, plan = multiplication(matrix)
+        return Linear(len(matrix), multiply, (self, entries, plan), fills=True, matrix=matrix)
 
     def __getitem__(self, span: slice) -> "Formula":
         start, stop, _ = span.indices(self.size)
@@ -96,8 +93,8 @@ def stack(scalars: Iterable[Formula]) -> Formula:
 
 def reduction(function: Callable[..., Lanes]) -> Callable[..., Formula]:
     """Makes `function(z, ...) -> Lanes` a piece of formulas."""
-    operation = _operation(function)
-    return lambda *operands: Step(1, operation, operands, fills=False)
+    compiled = operation(function)
+    return lambda *operands: Step(1, compiled, operands, fills=False)
 
 
 def transform(function: Callable[..., None]) -> Callable[..., Formula]:
@@ -105,8 +102,8 @@ def transform(function: Callable[..., None]) -> Callable[..., Formula]:
 
     `out` is as long as z, unless `size` is given.
     """
-    operation = _operation(function)
-    return lambda z, *more, size=None: Step(size or z.size, operation, (z, *more), fills=True)
+    compiled = operation(function)
+    return lambda z, *more, size=None: Step(size or z.size, compiled, (z, *more), fills=True)
 
 
 @transform
@@ -115,40 +112,7 @@ def _add(out: Vector, z: Vector, offsets: Floats) -> None:
         out[i] = z[i] + offsets[i]
 
 
-@_operation
+@operation
 def _scale(out: Vector, z: Vector, factors: Floats) -> None:
     for i in range(len(z)):
         out[i] = z[i] * factors[i]
-
-
-def _panels(matrix: Floats) -> tuple[Floats, Any]:
-    """Cuts a matrix into panels of rows, each without the columns in which it is all zero.
-
-    Returns the entries, column by column, and a plan that lists for each panel the number of its
-    columns, those columns and its rows. Most CEC2014 and CEC2017 matrices are block diagonal with
-    permuted rows and columns, so sorting the rows by their first entry gathers the blocks.
-    """
-    order = np.argsort((matrix != 0).argmax(axis=1), kind="stable")
-    entries, plan = [], []
-    for start in range(0, len(order), _PANEL):
-        rows = np.resize(order[start : start + _PANEL], _PANEL)  # a short panel repeats rows
-        columns = np.flatnonzero(matrix[rows].any(axis=0))
-        entries.append(matrix[np.ix_(rows, columns)].T.ravel())
-        plan += [len(columns), *columns.tolist(), *rows.tolist()]
-    return np.concatenate(entries), np.array(plan, dtype=np.uint32)
-
-
-@_operation
-def _multiply(out: Vector, z: Vector, entries: Floats, plan: Any) -> None:
-    read = entry = 0
-    while read < len(plan):
-        columns = plan[read + 1 : read + 1 + plan[read]]
-        rows = plan[read + 1 + len(columns) :]
-        read += 1 + len(columns) + _PANEL
-        sums = registers(_PANEL)
-        for j in columns:
-            for r in range(_PANEL):
-                sums[r] += entries[np.uint64(entry + r)] * z[j]
-            entry += _PANEL
-        for r in range(_PANEL):
-            out[rows[r]] = sums[r]

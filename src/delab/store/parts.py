@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -140,7 +141,8 @@ class Parts:
             is_de = issubclass(self.classes[part], Variant | Framework)
             shared = self.modules(GENERATION if is_de else LOOP)
             homes = {each.__module__ for each in self.classes[part].__mro__ if is_built_in(each)}
-            fused = {home.replace(".variants.", ".fused.") for home in homes} & set(self._texts)
+            named = homes | {each for each in self._imported(homes) if ".frameworks." in each}
+            fused = {re.sub("variants|frameworks", "fused", n) for n in named} & set(self._texts)
             return shared | self._imported(homes | fused)
         return self._imported([f"delab.problems.{part.partition(' ')[0]}"])
 

@@ -15,9 +15,9 @@ import numpy as np
 
 from delab.algorithms.loop import Optimizer, Run, Search
 from delab.algorithms.options import Count, Share, by_dim
-from delab.algorithms.population import improvement
+from delab.algorithms.population import copy_row, improvement
 from delab.arrays import Bools, Floats, Ints
-from delab.compiled.jit import in_place, inline, kernel, subroutine
+from delab.compiled.jit import disjoint, in_place, inline, kernel, subroutine
 from delab.compiled.streams import Stream, below, fill_words, normal, uniform
 
 FINAL_SIZE = 4
@@ -36,31 +36,37 @@ class LSRTDE(Optimizer):
         stream, whole = run.stream, int(self.order == "batch")
         bounds = np.array([run.lower, run.upper] if run.bounded else np.empty((2, 0)))
         points = run.first_points(self.np)
-        T, fT = _best(points, (yield points), self.np)  # the top population
-        X, fX, slot = T.copy(), fT.copy(), 0  # the newest population, a ring of successes
+        fT = yield points
+        # The top population is the rows top[:N] of T, best first. The other rows take successes.
+        T, top = np.concatenate((points, points)), np.arange(2 * self.np)
+        fT = _sort(top, fT)
+        X, fX, slot = T[top[: self.np]], fT.copy(), 0  # the newest population, a ring of successes
         while True:
-            self.pop = SimpleNamespace(x=X, f=fX)  # for `minimize` to show
+            self.pop: SimpleNamespace = SimpleNamespace(x=X, f=fX)  # for `minimize` to show
             N, ranking = len(X), fX.argsort(kind="stable")
             mean_F = 0.4 + 0.25 * math.tanh(5 * self.SR)
             P = max(2, int(self.elite * N * math.exp(-7 * self.SR)))
             donors, F, crossed, CR = draws(stream, ranking, P, mean_F, self.M, run.dim)
-            won, (f_won, CR_won, gain) = np.empty_like(X), np.empty((3, N))
-            u, made, S = np.empty_like(X), 0, 0
+            successes, u, made, S = np.empty((3, N)), np.empty_like(X), 0, 0
             while made < N:
-                end = _next_batch(stream, X, T, donors, F, crossed, made, slot, whole, bounds, u)
+                end = _next_batch(
+                    stream, X, T, top, donors, F, crossed, made, slot, whole, bounds, u
+                )
                 fu = yield u[made:end]
-                S, slot = _judge(u, fu, donors, CR, made, X, fX, slot, S, won, f_won, CR_won, gain)
+                S, slot = _judge(u, fu, donors, CR, made, X, fX, slot, S, T, top, successes)
                 made = end
 
+            f_won, CR_won, gain = successes[0, :S], successes[1, :S], successes[2, :S]
             self.SR = S / N
             size = int(self.np + (FINAL_SIZE - self.np) * run.progress)
             if size < N:
                 kept = np.sort(fX.argsort(kind="stable")[:size])
-                X, fX, slot = X[kept], fX[kept], slot % size
+                X, fX, slot = X.take(kept, 0), fX[kept], slot % size
             if S:
-                self.M[cell] = (self.M[cell] + lehmer_mean(CR_won[:S], gain[:S])) / 2
+                self.M[cell] = (self.M[cell] + lehmer_mean(CR_won, gain)) / 2
                 cell = (cell + 1) % self.h
-            T, fT = _best(np.concatenate((T, won[:S])), np.concatenate((fT, f_won[:S])), size)
+                fT = _sort(top, np.concatenate((fT, f_won)))
+            fT = fT[:size]
 
     def first_batch(self) -> int:
         return self.np
@@ -69,9 +75,11 @@ class LSRTDE(Optimizer):
         return {"success_rate": self.SR, "mean_cr": float(self.M.mean())}
 
 
-def _best(x: Floats, f: Floats, count: int) -> tuple[Floats, Floats]:
-    best = f.argsort(kind="stable")[:count]
-    return x.take(best, axis=0), f[best]
+def _sort(rows: Ints, f: Floats) -> Floats:
+    """The values in order. The leading rows, which have them, are put in that order too."""
+    order = f.argsort(kind="stable")
+    rows[: len(f)] = rows[order]
+    return f[order]
 
 
 @inline
@@ -115,12 +123,12 @@ def draws(
 
 @in_place
 def _next_batch(
-    stream: Stream, X: Floats, T: Floats, donors: Ints, F: Floats, crossed: Bools, first: int,
-    slot: int, whole: int, bounds: Floats, u: Floats,
+    stream: Stream, X: Floats, T: Floats, top: Ints, donors: Ints, F: Floats, crossed: Bools,
+    first: int, slot: int, whole: int, bounds: Floats, u: Floats,
 ) -> int:  # fmt: skip
     """Fill the rows of u from `first` on, and say where they end."""
     end = len(X) if whole else _independent(donors, first, slot)
-    _trials(X, T, donors, F, crossed, first, end, u)
+    _trials(X, T, top, donors, F, crossed, first, end, u)
     _redraw_outside(stream, u[first:end], bounds[0], bounds[1])
     return end
 
@@ -138,10 +146,11 @@ def _independent(donors: Ints, first: int, slot: int) -> int:
 
 @subroutine
 def _trials(
-    X: Floats, T: Floats, donors: Ints, F: Floats, crossed: Bools, first: int, end: int, u: Floats
-) -> None:
+    X: Floats, T: Floats, top: Ints, donors: Ints, F: Floats, crossed: Bools, first: int, end: int,
+    u: Floats,
+) -> None:  # fmt: skip
     for i in range(first, end):
-        a, p, r1, r2, Fi = donors[i, 0], donors[i, 1], donors[i, 2], donors[i, 3], F[i]
+        a, p, r1, r2, Fi = donors[i, 0], top[donors[i, 1]], donors[i, 2], top[donors[i, 3]], F[i]
         for j in range(X.shape[1]):
             v = X[a, j] + Fi * (T[p, j] - X[a, j]) + Fi * (X[r1, j] - T[r2, j])
             u[i, j] = v if crossed[i, j] else X[a, j]
@@ -158,24 +167,23 @@ def _redraw_outside(stream: Stream, u: Floats, lower: Floats, upper: Floats) -> 
                 u[i, j] = min(lower[j] + uniform(stream) * (upper[j] - lower[j]), upper[j])
 
 
-@in_place
+@disjoint
 def _judge(
     u: Floats, fu: Floats, donors: Ints, CR: Floats, first: int, X: Floats, fX: Floats, slot: int,
-    S: int, won: Floats, f_won: Floats, CR_won: Floats, gain: Floats,
+    S: int, T: Floats, top: Ints, successes: Floats,
 ) -> tuple[int, int]:  # fmt: skip
     """Add to the generation's S successes, of which a tie is one. The new S, and the next slot."""
-    before = S
+    before, free = S, top[len(X) :]
+    f_won, CR_won, gain = successes[0], successes[1], successes[2]
     for i in range(len(fu)):
         f_parent = fX[donors[first + i, 0]]
         if fu[i] <= f_parent and fu[i] < np.inf:
             f_won[S], CR_won[S], gain[S] = fu[i], CR[first + i], improvement(f_parent, fu[i])
-            for j in range(u.shape[1]):
-                won[S, j] = u[first + i, j]
+            copy_row(u, first + i, T, free[S])
             S += 1
     for k in range(before, S):  # a success takes the ring's next slot, not its parent's
         fX[slot] = f_won[k]
-        for j in range(X.shape[1]):
-            X[slot, j] = won[k, j]
+        copy_row(T, free[k], X, slot)
         slot = (slot + 1) % len(X)
     return S, slot
 

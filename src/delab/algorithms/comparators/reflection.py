@@ -73,11 +73,13 @@ def _distances(x: Floats, centres: Floats) -> Floats:
     """Of each row of x, summed over the centres."""
     total = np.zeros(len(x))
     for k in range(len(centres)):
-        for i in range(len(x)):
-            square = 0.0
+        for i in range(0, len(x), 2):  # two at a time, as each addition waits for the last
+            following, first, second = min(i + 1, len(x) - 1), 0.0, 0.0
             for j in range(x.shape[1]):
-                square += (x[i, j] - centres[k, j]) ** 2
-            total[i] += math.sqrt(square)
+                first += (x[i, j] - centres[k, j]) ** 2
+                second += (x[following, j] - centres[k, j]) ** 2
+            total[i] += math.sqrt(first)
+            total[following] += math.sqrt(second) if following > i else 0.0
     return total
 
 

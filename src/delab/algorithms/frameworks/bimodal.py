@@ -14,7 +14,7 @@ from delab.algorithms.options import Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan
 from delab.arrays import Bools, Floats
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint
 from delab.compiled.streams import Stream, cauchy, uniform
 
 
@@ -40,7 +40,7 @@ class BimodalParameters(Framework):
         redraw(pop.run.stream, self.F, self.CR, tried, won, self.negative_cr)
 
 
-@in_place
+@disjoint
 def redraw(
     stream: Stream, F: Floats, CR: Floats, tried: Bools, won: Bools, negative_cr: float
 ) -> None:

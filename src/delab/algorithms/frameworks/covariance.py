@@ -15,7 +15,7 @@ from delab.algorithms.population import Population, share_of
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.arrays import Floats
 from delab.compiled.eigen import eigenvectors
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint
 
 
 @dataclass
@@ -51,7 +51,7 @@ def principal_axes(x: Floats) -> Floats:
     return eigenvectors(centred.T @ centred)
 
 
-@in_place
+@disjoint
 def _centre(x: Floats, mean: Floats, centred: Floats) -> Floats:
     n, D = x.shape
     for i in range(n):

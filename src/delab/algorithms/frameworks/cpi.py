@@ -21,7 +21,7 @@ from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.algorithms.variants.jade import JADE
 from delab.arrays import Floats, Ints
 from delab.compiled.eigen import eigenvectors
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 
 
 @dataclass
@@ -82,7 +82,7 @@ def _count_better(fu: Floats, n: int) -> int:
     return better
 
 
-@in_place
+@disjoint
 def _move_mean(
     m: Floats, u: Floats, ranking: Ints, w: Floats, step: Floats, weighted: Floats
 ) -> None:
@@ -98,7 +98,7 @@ def _move_mean(
             m[j] += weighted[i, j]  # Eq. 9, since the weights sum to 1
 
 
-@in_place
+@disjoint
 def _blend(C: Floats, C_NP: Floats, c: float) -> None:
     for j in range(len(C)):
         for k in range(len(C)):

@@ -13,7 +13,7 @@ from delab.algorithms.options import Count, Scale, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Framework, Plan, Trials, Variant
 from delab.arrays import Bools, Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 from delab.compiled.streams import Stream, normal
 
 
@@ -62,7 +62,7 @@ class EvolutionPath(Framework):
         return {"alpha_m": self.alpha_m, "beta_m": self.beta_m}
 
 
-@in_place
+@disjoint
 def _draw(
     stream: Stream, alpha_m: float, alpha_sig: float, alpha_max: float,
     beta_m: float, beta_sig: float, beta_max: float, alpha: Floats, beta: Floats,
@@ -81,7 +81,7 @@ def _weaken(F_best: Floats, CR: Floats, beta: Floats, sCR: Floats, weaker: Float
     return weaker
 
 
-@in_place
+@disjoint
 def _move(
     u: Floats, F: Floats, sCR: Floats, alpha: Floats, beta: Floats, v_EP: Floats, c_EP: Floats
 ) -> None:
@@ -111,7 +111,7 @@ def _adapt(
     )
 
 
-@in_place
+@disjoint
 def _follow(
     x: Floats, ranking: Ints, s: int, lam: float, centre: Floats, v_EP: Floats, c_EP: Floats
 ) -> None:

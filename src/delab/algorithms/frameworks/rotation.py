@@ -9,7 +9,7 @@ from delab.arrays import Floats
 
 def cross_in_basis(host: Variant, pop: Population, plan: Plan, v: Floats, B: Floats) -> Floats:
     """The host's own crossover, between Bᵀx and Bᵀv, rotated back by B. Vectors are rows here."""
-    return host.cross(pop, plan, pop.x @ B, v @ B) @ B.T
+    return host.cross(pop, plan, pop.x.dot(B), v.dot(B)).dot(B.T)  # a quicker call than @
 
 
 def rotate_some(

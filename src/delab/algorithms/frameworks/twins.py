@@ -1,6 +1,7 @@
 """A variant and its twin on one population, each adapting to the fate of its own trials."""
 
 from copy import deepcopy
+from typing import Self
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from delab.arrays import Floats
 class _Guest(Population):
     """The same individuals, for the twin. Only the host reorders or drops any."""
 
+    @classmethod
+    def beside(cls, pop: Population) -> Self:
+        return cls(*(getattr(pop, name) for name in Population.__slots__))
+
     def shuffle(self) -> None:
         pass
 
@@ -24,20 +29,22 @@ class Twins(Variant):
         self.host, self.twin = host, deepcopy(host)
         self.np, self.repair = host.np, host.repair
 
-    def _admit(self, pop: Population) -> None:
-        self.guest = _Guest(*(getattr(pop, name) for name in Population.__slots__))
-
     def start(self, pop: Population) -> None:
-        self._admit(pop)
+        self.guest = _Guest.beside(pop)
         self.twin.start(self.guest)
         self.host.start(pop)
 
-    def plan(self, pop: Population) -> Plan:
-        self.first = first = self.host.plan(pop)
+    def admitted(self, pop: Population) -> Population:
+        """The twin's population, which follows the host's when that shrinks."""
         if self.guest.x is not pop.x:
-            self._admit(pop)
-        self.second = second = self.twin.plan(self.guest)
-        self.split = len(first.target)
+            self.guest = _Guest.beside(pop)
+        return self.guest
+
+    def plan(self, pop: Population) -> Plan:
+        return self.joined(self.host.plan(pop), self.twin.plan(self.admitted(pop)))
+
+    def joined(self, first: Plan, second: Plan) -> Plan:
+        self.first, self.second, self.split = first, second, len(first.target)
         join = np.concatenate
         self.joint = plan = Plan(
             join((first.target, second.target)),
@@ -50,13 +57,19 @@ class Twins(Variant):
             plan.F_best = join((first.F_best, second.F_best))
         return plan
 
-    def mutate(self, pop: Population, plan: Plan) -> Floats:
-        if plan is not self.joint:  # a framework may have set F and CR
-            n = self.split
+    def share(self, plan: Plan) -> None:
+        """Pass on to the two what a framework has changed in their joint plan."""
+        n = self.split
+        if plan is not self.joint:  # it may have set F and CR
             self.first = self.first.with_parameters(plan.F[:n], plan.CR[:n])
             self.second = self.second.with_parameters(plan.F[n:], plan.CR[n:])
         if (F_best := plan.F_best) is not None and F_best is not plan.F:  # EP may have changed it
-            self.first.F_best, self.second.F_best = F_best[: self.split], F_best[self.split :]
+            first, second = self.first, self.second
+            self.first = Plan(first.target, first.F, first.CR, F_best[:n])
+            self.second = Plan(second.target, second.F, second.CR, F_best[n:])
+
+    def mutate(self, pop: Population, plan: Plan) -> Floats:
+        self.share(plan)
         own = self.host.mutate(pop, self.first)
         return np.concatenate((own, self.twin.mutate(self.guest, self.second)))
 

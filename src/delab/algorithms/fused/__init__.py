@@ -3,6 +3,6 @@
 No equation stands here: these kernels only call those of the variants' files, in their order.
 """
 
-from delab.algorithms.fused import cobide, de, edev, jade, jde, jso, lshade, sade, shade
+from delab.algorithms.fused import cobide, de, edev, jade, jde, jso, lshade, sade, shade, twins
 
-__all__ = ["cobide", "de", "edev", "jade", "jde", "jso", "lshade", "sade", "shade"]
+__all__ = ["cobide", "de", "edev", "jade", "jde", "jso", "lshade", "sade", "shade", "twins"]

@@ -1,7 +1,16 @@
 """The generation of CoBiDE's base algorithm in two calls."""
 
 from delab.algorithms.frameworks.bimodal import redraw
-from delab.algorithms.generation import ALL, PLAN, TRIALS, Brood, Fused, Words, confine_and_cross
+from delab.algorithms.generation import (
+    ALL,
+    CROSSOVER,
+    MUTANTS,
+    PLAN,
+    Brood,
+    Fused,
+    Words,
+    confine_and_cross,
+)
 from delab.algorithms.mutation import mutate_rand_1
 from delab.algorithms.population import Outcome, select
 from delab.algorithms.variant import Plan
@@ -43,8 +52,9 @@ def _before(
     if parts & PLAN:
         for i in range(len(F)):
             F[i], CR[i] = own_F[i], own_CR[i]
-    if parts & TRIALS:
+    if parts & MUTANTS:
         mutate_rand_1(stream, x, r, F, v)
+    if parts & CROSSOVER:
         confine_and_cross(stream, x, target, CR, rule, bounds, True, draws, v, u)
 
 

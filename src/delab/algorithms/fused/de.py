@@ -2,7 +2,16 @@
 
 from delab.algorithms.bounds import repair_rows
 from delab.algorithms.crossover import fill_exponential
-from delab.algorithms.generation import ALL, PLAN, TRIALS, Brood, Fused, Words, confine_and_cross
+from delab.algorithms.generation import (
+    ALL,
+    CROSSOVER,
+    MUTANTS,
+    PLAN,
+    Brood,
+    Fused,
+    Words,
+    confine_and_cross,
+)
 from delab.algorithms.mutation import BASES, classic, donors
 from delab.algorithms.population import Outcome
 from delab.algorithms.variant import Plan
@@ -41,9 +50,10 @@ def _before(
     F, CR, v, u = parameters[0], parameters[1], vectors[0], vectors[1]
     if parts & PLAN:
         F[:], CR[:] = fixed_F, fixed_CR
-    if parts & TRIALS:
+    if parts & MUTANTS:
         donors(stream, r, 1 + 2 * pairs, False)
         classic(stream, x, f, r, F, base, pairs, v)
+    if parts & CROSSOVER:
         if exponential:
             repair_rows(rule, stream, bounds[0], bounds[1], x, target, v)
             fill_exponential(stream, x, target, v, CR, u)

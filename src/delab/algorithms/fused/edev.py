@@ -26,6 +26,7 @@ STEPS = {name for kind in MEMBERS for name in dir(kind) if isfunction(getattr(ki
 
 class FusedEDEV(Fused[EDEV]):
     variant = EDEV
+    in_parts = False
 
     def can_breed(self) -> bool:
         return self.can_learn()

@@ -1,6 +1,15 @@
 """jDE's generation in two calls."""
 
-from delab.algorithms.generation import ALL, PLAN, TRIALS, Brood, Fused, Words, confine_and_cross
+from delab.algorithms.generation import (
+    ALL,
+    CROSSOVER,
+    MUTANTS,
+    PLAN,
+    Brood,
+    Fused,
+    Words,
+    confine_and_cross,
+)
 from delab.algorithms.mutation import mutate_rand_1
 from delab.algorithms.population import Outcome, select
 from delab.algorithms.variant import Plan
@@ -41,8 +50,9 @@ def _before(
     F, CR, v, u = parameters[0], parameters[1], vectors[0], vectors[1]
     if parts & PLAN:
         propose(stream, own_F, own_CR, tau_f, tau_cr, F, CR)
-    if parts & TRIALS:
+    if parts & MUTANTS:
         mutate_rand_1(stream, x, r, F, v)
+    if parts & CROSSOVER:
         confine_and_cross(stream, x, target, CR, rule, bounds, True, draws, v, u)
 
 

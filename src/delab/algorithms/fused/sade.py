@@ -4,8 +4,9 @@ import numpy as np
 
 from delab.algorithms.generation import (
     ALL,
+    CROSSOVER,
+    MUTANTS,
     PLAN,
-    TRIALS,
     Brood,
     Fused,
     Room,
@@ -73,9 +74,10 @@ def _before(
         take_medians(stream, CRm, good_CR, born, stored, queue, age)
         rate_strategies(probability, successes, uses, epsilon, age)
         deal(stream, probability, CRm, textbook, cross_fourth, order, strategy, F, CR)
-    if parts & TRIALS:
+    if parts & MUTANTS:
         best = first_best if frozen else x[np.argmin(f)]
         mutants(stream, x, r, best, strategy, F, textbook, v)
+    if parts & CROSSOVER:
         confine_and_cross(stream, x, target, CR, rule, bounds, True, draws, v, u)
 
 

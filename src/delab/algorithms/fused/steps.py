@@ -5,8 +5,10 @@ from typing import TypeVar
 import delab.algorithms.mutation as mutation
 from delab.algorithms.archive import Archive
 from delab.algorithms.generation import (
+    CROSSOVER,
     DONORS,
     FIRST_DONOR,
+    MUTANTS,
     PBEST,
     SECOND_DONOR,
     TRIALS,
@@ -80,6 +82,7 @@ def finish(
     F, CR, F_best, v, u = parameters[0], parameters[1], parameters[2], vectors[0], vectors[1]
     if parts & DONORS:
         draw_difference(stream, r, archived, not parts & FIRST_DONOR)
-    if parts & TRIALS:
+    if parts & MUTANTS:
         current_to_pbest(x, r, archive, F_best, F, v)
+    if parts & CROSSOVER:
         confine_and_cross(stream, x, target, CR, rule, bounds, True, draws, v, u)

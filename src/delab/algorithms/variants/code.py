@@ -16,7 +16,7 @@ from delab.algorithms.options import Count, Operators
 from delab.algorithms.population import Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import INT, Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint
 from delab.compiled.streams import Stream, below, uniform
 
 POOL = ((1.0, 0.1), (1.0, 0.9), (0.8, 0.2))  # (F, CR)
@@ -40,7 +40,7 @@ class CoDE(Variant):
         return mutants(pop.run.stream, pop.x, pop.donors, plan.F, self.operators == "textbook", v)
 
 
-@in_place
+@disjoint
 def draw_settings(stream: Stream, textbook: bool, target: Ints, F: Floats, CR: Floats) -> None:
     """Three blocks of n rows: rand/1, current-to-rand/1 and rand/2."""
     n = len(F) // 3
@@ -52,7 +52,7 @@ def draw_settings(stream: Stream, textbook: bool, target: Ints, F: Floats, CR: F
             CR[n + i] = NO_CROSSOVER
 
 
-@in_place
+@disjoint
 def mutants(stream: Stream, x: Floats, r: Ints, F: Floats, textbook: bool, v: Floats) -> Floats:
     n, D = x.shape
 

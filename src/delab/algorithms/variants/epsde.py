@@ -17,7 +17,7 @@ from delab.algorithms.options import Count, Operators
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import BOOL, INT, Bools, Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 from delab.compiled.streams import Stream, below, normals, reserve, uniform, word
 
 BEST_2, RAND_1, CURRENT_TO_RAND_1 = range(3)
@@ -72,7 +72,7 @@ class EPSDE(Variant):
             self.successful = np.resize(self.successful, 2 * room)
 
 
-@in_place
+@disjoint
 def draw_settings(
     stream: Stream, successful: Ints, listed: int, reuse: float, textbook: bool,
     setting: Ints, reused: Bools, F: Floats, CR: Floats,
@@ -84,7 +84,7 @@ def draw_settings(
         setting[i], F[i], CR[i] = s, SETTINGS[s, 1], SETTINGS[s, 2] if crossed else NO_CROSSOVER
 
 
-@in_place
+@disjoint
 def mutants(
     stream: Stream, x: Floats, r: Ints, x_best: Floats, setting: Ints, F: Floats, v: Floats
 ) -> Floats:

@@ -16,7 +16,8 @@ from delab.algorithms.population import Outcome, Population, share_of
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants.steps import CurrentToPBest
 from delab.arrays import Bools, Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
+from delab.compiled.lanes import square
 from delab.compiled.streams import Stream
 
 
@@ -60,7 +61,7 @@ class JADE(CurrentToPBest):
         self.mu_F, self.mu_CR = adapted_means(self.mu_F, self.mu_CR, self.c, plan.F, plan.CR, won)
 
 
-@in_place
+@disjoint
 def draw_around_means(stream: Stream, mu_F: float, mu_CR: float, F: Floats, CR: Floats) -> None:
     for i in range(len(F)):
         F[i], CR[i] = draw_F(stream, mu_F), draw_CR(stream, mu_CR)
@@ -76,7 +77,7 @@ def adapted_means(
         if w[i]:
             total += w[i]
             sum_F += w[i] * F[i]
-            sum_F2 += w[i] * F[i] ** 2
+            sum_F2 += w[i] * square(F[i])
             sum_CR += w[i] * min(CR[i], 1.0)
     if not sum_F > 0:
         return mu_F, mu_CR

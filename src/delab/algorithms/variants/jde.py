@@ -14,7 +14,7 @@ from delab.algorithms.options import Count, Share
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import Bools, Floats
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 from delab.compiled.streams import Stream, uniform
 
 
@@ -42,7 +42,7 @@ class JDE(Variant):
         hand_on(outcome.won, plan.F, plan.CR, self.F, self.CR)
 
 
-@in_place
+@disjoint
 def propose(
     stream: Stream,
     F: Floats,

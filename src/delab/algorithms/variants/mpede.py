@@ -31,11 +31,10 @@ class AdaptiveStrategy(JADE):
     textbook: bool = False
 
     def plan(self, pop: Population) -> Plan:
-        plan = super().plan(pop)
-        plan.F_best = None
+        F, CR = self.draw_parameters(pop)
         if self.base == CURRENT_TO_RAND and not self.textbook:
-            plan.CR[:] = NO_CROSSOVER
-        return plan
+            CR.fill(NO_CROSSOVER)
+        return Plan(pop.everyone, F, CR)
 
     def mutate(self, pop: Population, plan: Plan) -> Floats:
         stream, r = pop.run.stream, pop.donors
@@ -88,7 +87,7 @@ class MPEDE(Variant):
             self.begin_generation(pop)
         first, self.group = self.groups[self.turn]
         if self.injection:
-            worst, best = first + self.group.f.argmax(), pop.f.argmin()
+            worst, best = first + int(self.group.f.argmax()), int(pop.f.argmin())
             self.displaced = worst, pop.x[worst].copy(), pop.f[worst]
             pop.x[worst], pop.f[worst] = pop.x[best], pop.f[best]
         plan = self.members[self.turn].plan(self.group)
@@ -100,7 +99,7 @@ class MPEDE(Variant):
     def learn(self, pop: Population, plan: Plan, outcome: Outcome) -> None:
         self.members[self.turn].learn(self.group, plan, outcome)
         self.delta[self.turn] += total(outcome.gain)
-        self.evaluations[self.turn] += len(self.group)
+        self.evaluations[self.turn] += self.group.f.size
         if self.injection:  # the worst returns, unless the copy's trial won
             worst, x, f = self.displaced
             if pop.gain[worst] == 0:

@@ -19,7 +19,7 @@ from delab.algorithms.options import Between, Count, Operators
 from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan, Variant
 from delab.arrays import INT, Bools, Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 from delab.compiled.median import median
 from delab.compiled.streams import Stream, normal, permutation, uniform
 
@@ -74,7 +74,7 @@ class SaDE(Variant):
         store(self.good_CR, self.born, self.stored, now, alone, self.strategy, plan.CR, won)
 
 
-@in_place
+@disjoint
 def deal(
     stream: Stream, probability: Floats, CRm: Floats, textbook: bool, cross_fourth: bool,
     order: Ints, strategy: Ints, F: Floats, CR: Floats,
@@ -95,7 +95,7 @@ def deal(
             CR[i] = normal(stream, CRm[k], 0.1)
 
 
-@in_place
+@disjoint
 def mutants(
     stream: Stream, x: Floats, r: Ints, best: Floats, strategy: Ints, F: Floats, textbook: bool,
     v: Floats,

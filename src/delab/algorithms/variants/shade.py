@@ -16,7 +16,7 @@ from delab.algorithms.population import Outcome, Population
 from delab.algorithms.variant import Plan
 from delab.algorithms.variants.steps import CurrentToPBest
 from delab.arrays import Floats, Ints
-from delab.compiled.jit import in_place
+from delab.compiled.jit import disjoint, in_place
 from delab.compiled.streams import Stream, below, uniform
 
 
@@ -63,14 +63,14 @@ class SHADE(CurrentToPBest):
         self.M_F[self.cell], self.M_CR[self.cell] = mean_F, mean_CR
 
 
-@in_place
+@disjoint
 def draw_around_cells(stream: Stream, M_F: Floats, M_CR: Floats, F: Floats, CR: Floats) -> None:
     for i in range(len(F)):
         cell = below(stream, len(M_F))
         F[i], CR[i] = draw_F(stream, M_F[cell]), draw_CR(stream, M_CR[cell])
 
 
-@in_place
+@disjoint
 def draw_pbest_of_any_p(stream: Stream, ranking: Ints, r: Ints) -> None:
     n = len(ranking)
     for i in range(n):
