@@ -179,7 +179,7 @@ studies:
         functions: [2, 11, 12, 13, 15, 18, 22, 23, 25]
         dims: [30]
         detail: true
-      members: # this and the next are not the paper's
+      members: # this and the next two are not the paper's
         title: EDEV with other members
         methods: [edev]
         grid: {members: [jade+code+epsde, code+epsde, jade+epsde, jade+code, shade+code+epsde]}
@@ -189,6 +189,14 @@ studies:
         title: EDEV with larger small groups
         methods: [edev]
         grid: {share: [0.1, 0.2, 0.3]}
+        suites: [cec2005]
+        dims: [30, 50]
+      members_by_share:
+        title: EDEV with other members and larger small groups
+        methods: [edev]
+        grid:
+          members: [jade+code+epsde, code+epsde, jade+epsde, jade+code, shade+code+epsde]
+          share: [0.1, 0.2, 0.3]
         suites: [cec2005]
         dims: [30, 50]
 

@@ -84,3 +84,17 @@ def test_jade_is_missed_most_and_no_form_differs_over_the_suite(study):
     assert (loss.loc[["λ = 0.2", "λ = 0.3"]] >= 0).all(axis=None)
     assert len(forms) == 12 and (forms["p_holm"] > 0.05).all()
     assert "3 to 11 and 0 to 13 without JADE" in " ".join(study.findings["members"].split())
+
+
+def test_jade_is_missed_most_at_every_share_and_significantly_at_one(study):
+    forms = study.table("table_members_by_share").data.set_index(["share", "dim", "form"])
+    loss = (forms["worse"] - forms["better"]).unstack()
+    assert loss.shape == (6, 4) and (loss.idxmax(axis=1) == "Without JADE").all()
+    (place,) = forms.index[forms["p_holm"] < 0.05]
+    assert place == (0.2, 50, "Without JADE") and forms.loc[place, "better"] == 0
+
+
+def test_the_papers_share_gives_the_same_counts_in_both_ablations(study):
+    crossed = study.table("table_members_by_share").data.query("share == 0.1")
+    counts = ["form", "dim", "better", "same", "worse", "p"]
+    assert len(crossed[counts].merge(study.table("table_ablations").data[counts])) == 8
