@@ -33,7 +33,7 @@ lint: $(ENV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(ENV) ## about 20 minutes; keep the machine idle
+bench: $(ENV) ## about 15 minutes; keep the machine idle
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable ".[bench]"
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/plugins.py

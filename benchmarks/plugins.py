@@ -51,7 +51,7 @@ def timed(variant, spent):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=40)
     rounds = parser.parse_args().rounds
     threadpool_limits(1)
     examples = {file.stem: runpy.run_path(str(file)) for file in EXAMPLES.glob("*.py")}
