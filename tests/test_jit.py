@@ -36,7 +36,7 @@ def test_a_helper_of_kernels_can_be_called_from_python():
 def test_editing_a_kernel_reaches_its_cached_callers_in_other_files(tmp_path):
     package = tmp_path / "delab"
     (package / "compiled").mkdir(parents=True)
-    for file in ("__init__.py", "compiled/jit.py", "paths.py"):
+    for file in ("__init__.py", "compiled/compilers.py", "compiled/jit.py", "paths.py"):
         shutil.copy(PACKAGE / file, package / file)
 
     def write(name, value, imports=""):
