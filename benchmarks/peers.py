@@ -134,13 +134,16 @@ def evaluation(function, dim):
     pagmo = pygmo.problem(pygmo.cec2014(function, dim))
     in_cpp = pygmo.bfe(pygmo.thread_bfe())  # spares pygmo a Python call for each point
 
-    def repeated(evaluate):
-        return lambda budget: lambda: sum(len(evaluate()) for _ in range(budget // NP))
+    def best(evaluate, budget):
+        def repeated(budget):
+            return lambda: sum(len(evaluate()) for _ in range(budget // NP))
+
+        return min(microseconds(repeated, budget) for _ in range(5))
 
     return {
-        "delab": microseconds(repeated(lambda: ours(x)), 50_000),
-        "pygmo": microseconds(repeated(lambda: in_cpp(pagmo, x.ravel())), 2_000),
-        "minionpy": microseconds(repeated(lambda: minion(as_lists)), 2_000),
+        "delab": best(lambda: ours(x), 50_000),
+        "pygmo": best(lambda: in_cpp(pagmo, x.ravel()), 2_000),
+        "minionpy": best(lambda: minion(as_lists), 2_000),
     }
 
 
@@ -170,6 +173,8 @@ def main():
     race("de/rand/1/bin", scipy_de, 30, budget // 10)
 
     print("\nEvaluation alone, D=30, in batches of 100: µs a point")
+    if sys.platform == "linux":  # on more cores, pygmo's threads would double its CPU time
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     times = pd.DataFrame([evaluation(f, 30) for f in FUNCTIONS], index=FUNCTIONS)
     times.loc["mean"] = times.mean()
     print(times.round(3).to_string())
